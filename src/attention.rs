@@ -23,6 +23,8 @@ pub enum AttentionKind {
     Stale,
     /// The overall velocity is beyond its limit.
     Velocity,
+    /// Something other than the bearing's races and elements is amiss: see [`Condition`].
+    Machine,
 }
 
 impl AttentionKind {
@@ -37,6 +39,7 @@ impl AttentionKind {
             Self::Sensor => "sensor",
             Self::Stale => "stale",
             Self::Velocity => "velocity",
+            Self::Machine => "machine",
         }
     }
 }
@@ -63,4 +66,32 @@ impl Notice {
             .collect::<Vec<_>>()
             .join(" ")
     }
+}
+
+/// What may be amiss with a machine, other than damage to a bearing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ConditionKind {
+    /// A bearing is beyond its limit of temperature, or lastingly hotter than it ever ran.
+    Overheating,
+}
+
+impl ConditionKind {
+    /// The name used in JSON, such as `overheating`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Overheating => "overheating",
+        }
+    }
+}
+
+/// One entry of `conditions` in the results. Each also raises [`AttentionKind::Machine`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Condition {
+    /// For a program.
+    pub kind: ConditionKind,
+    /// For a person: the evidence, and what to check.
+    pub text: String,
 }

@@ -28,10 +28,10 @@ pub mod recording;
 pub mod signal;
 pub mod simulate;
 
-mod analysis;
 mod atomic;
 mod order;
 mod parallel;
+mod pipeline;
 mod random;
 mod report;
 mod stats;

@@ -4,9 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::{Analyzer, Error, ErrorKind};
-use crate::analysis;
-use crate::analysis::examination::{self, Request, diagnose_file, diagnose_recording};
 use crate::diagnosis::Diagnosis;
+use crate::pipeline;
+use crate::pipeline::examination::{self, Request, diagnose_file, diagnose_recording};
 use crate::recording::{Channel, Recording, describe};
 #[cfg(feature = "cli")]
 use crate::report::recording as report;
@@ -62,7 +62,7 @@ impl Diagnosed {
             let text = format!("the results would replace {name}; give another folder");
             return Err(Error::usage(text));
         }
-        let name = file.map_or(IN_MEMORY.to_owned(), analysis::name_of);
+        let name = file.map_or(IN_MEMORY.to_owned(), pipeline::name_of);
         report::write_results(&self.whole, out)
             .and_then(|()| report::write_report(&self.whole, &name, super::NO_COMMAND, out))
             .map_err(Error::output)
@@ -97,7 +97,7 @@ impl Analyzer {
             }
             (recording.channels).push(Channel::new(format!("channel {number}"), samples));
         }
-        let rig = describe(&mut recording, &request.rig).map_err(analysis::Error::from)?;
+        let rig = describe(&mut recording, &request.rig).map_err(pipeline::Error::from)?;
         Ok(Diagnosed {
             file: None,
             whole: diagnose_recording(&recording, rig, Path::new(IN_MEMORY), &request)?,

@@ -1,6 +1,6 @@
 //! Why there is no result.
 
-use crate::analysis;
+use crate::pipeline;
 
 /// Why there is no result. Its text names the file and the cause.
 #[derive(Debug, thiserror::Error)]
@@ -43,8 +43,8 @@ impl Error {
     }
 }
 
-impl From<analysis::Error> for Error {
-    fn from(error: analysis::Error) -> Self {
+impl From<pipeline::Error> for Error {
+    fn from(error: pipeline::Error) -> Self {
         match error.is_usage() {
             true => Self::usage(error),
             false => Self::new(ErrorKind::Input, error),

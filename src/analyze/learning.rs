@@ -5,9 +5,9 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::{Analyzer, Error, json};
-use crate::analysis::learning::{Finished, FleetSummary, learn};
-use crate::analysis::{Options, name_of};
 use crate::forecast::Fleet;
+use crate::pipeline::learning::{Finished, FleetSummary, learn};
+use crate::pipeline::{Options, name_of};
 use crate::recording::machine_folders;
 
 /// A fleet, and how well each of its runs is forecast from the others.

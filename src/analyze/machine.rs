@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::Path;
 
 use super::{Table, json};
-use crate::analysis::{self, Options, Run};
 use crate::monitor::{Monitor, Status};
+use crate::pipeline::{self, Options, Run};
 use crate::report::run::Tables;
 use crate::report::summary::{Assessment, Summary};
 #[cfg(feature = "cli")]
@@ -14,13 +14,13 @@ use crate::report::{self, Presentation};
 /// All that `analyze` finds out about one machine.
 pub struct Analysis {
     pub(crate) name: String,
-    pub(crate) analysis: analysis::Analysis,
+    pub(crate) analysis: pipeline::Analysis,
     pub(crate) summary: Summary,
 }
 
 impl Analysis {
     pub(crate) fn of(name: String, run: Run, options: &Options) -> Self {
-        let analysis = analysis::Analysis::of(run, options);
+        let analysis = pipeline::Analysis::of(run, options);
         Self {
             name,
             summary: Summary::of(&analysis, options),

@@ -34,9 +34,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::analysis::{Options, Source, Sources};
 use crate::bearing::{FaultOrders, Geometry};
 use crate::monitor::Settings;
+use crate::pipeline::{Options, Source, Sources};
 use crate::recording::{Bearing, SpeedFacts, Unit};
 
 pub use diagnosed::Diagnosed;

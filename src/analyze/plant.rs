@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{Analysis, Analyzer, Error, ErrorKind, json};
-use crate::analysis::{Run, Source, Sources, name_of};
 use crate::monitor::{Monitor, State, Status};
 use crate::order::sort_by;
+use crate::pipeline::{Run, Source, Sources, name_of};
 use crate::report::summary::{self, folder_for};
 #[cfg(feature = "cli")]
 use crate::report::{self, Presentation};

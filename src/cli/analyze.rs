@@ -6,9 +6,9 @@ use super::flags::{Output, Usage};
 use super::run_flags::RunFlags;
 use super::watch::untangle;
 use super::{console, invocation};
-use crate::analysis::{Options, Source, Sources, name_of};
 use crate::analyze::{Analysis, Plant, Verdict, with_folders};
 use crate::monitor::State;
+use crate::pipeline::{Options, Source, Sources, name_of};
 use crate::watch::{History, run_with_history};
 
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::Output;
-use crate::analysis::Progress;
+use crate::pipeline::Progress;
 
 /// Prints `text` and a line end. A closed pipe is an error that `run_command_line` keeps quiet.
 pub(super) fn print(text: &str) -> io::Result<()> {

@@ -3,7 +3,7 @@
 use super::analyze::Job;
 use super::console;
 use super::flags::{Output, Seed};
-use crate::analysis::Options;
+use crate::pipeline::Options;
 use crate::report::words::duration;
 use crate::simulate::bearing::Scenario;
 use crate::simulate::plant;

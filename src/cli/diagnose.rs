@@ -6,7 +6,7 @@ use super::flags::{Output, Usage};
 use super::rig_flags::RigFlags;
 use super::spectrum_flags::SpectrumFlags;
 use super::{console, invocation};
-use crate::analysis::examination::{Request, diagnose_file};
+use crate::pipeline::examination::{Request, diagnose_file};
 use crate::recording::ZoneLimits;
 use crate::report::recording;
 

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::sync::{Mutex, PoisonError};
 
-pub(super) use crate::analysis::name_of;
+pub(super) use crate::pipeline::name_of;
 
 /// Under an interpreter these are not the arguments of the process.
 static ARGUMENTS: Mutex<Vec<OsString>> = Mutex::new(Vec::new());

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::flags::Usage;
 use super::run_flags::InputFlags;
 use super::{console, invocation};
-use crate::analysis::learning::{Finished, learn};
 use crate::analyze::runs_in;
 use crate::forecast::wear::Fleet;
+use crate::pipeline::learning::{Finished, learn};
 use crate::report;
 
 #[derive(clap::Args)]

@@ -100,7 +100,7 @@ fn exit_code(error: &anyhow::Error) -> u8 {
             .is_some_and(|error| error.kind() == crate::analyze::ErrorKind::Usage)
         || error
             .downcast_ref()
-            .is_some_and(crate::analysis::Error::is_usage);
+            .is_some_and(crate::pipeline::Error::is_usage);
     if usage { 2 } else { 1 }
 }
 

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::flags::{Output, Seed, one_of, positive};
 use super::rig_flags::{FolderFlags, RigFlags};
 use super::spectrum_flags::SpectrumFlags;
-use crate::analysis::{Input, Options, feature_name};
 use crate::bearing::Fault;
 use crate::diagnosis::SpectrumSettings;
 use crate::forecast::compared;
 use crate::forecast::wear::Fleet;
 use crate::monitor::State;
 use crate::monitor::{Rule, Settings};
+use crate::pipeline::{Input, Options, feature_name};
 use crate::recording::ZoneLimits;
 
 #[derive(clap::Args, Clone)]

@@ -13,7 +13,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::flags::Usage;
 use super::run_flags::{RunFlags, time_s};
 use super::{console, invocation};
-use crate::analysis::Progress;
+use crate::pipeline::Progress;
 use crate::report::run::Line;
 use crate::watch::{self, Commands, History, Listener, Routine, Watch};
 

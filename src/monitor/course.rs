@@ -172,7 +172,10 @@ impl Course {
                     Event::BearingReplaced => {
                         self.sensors[channel] = Sensor::new(settings.rule, now)
                     }
-                    Event::SensorRemounted => self.sensors[channel].remount(settings.rule),
+                    Event::SensorRemounted | Event::Normal => {
+                        self.sensors[channel].remount(settings.rule)
+                    }
+                    Event::Lubricated => {}
                 }
             }
             if planned.1 == Event::BearingReplaced {

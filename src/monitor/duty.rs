@@ -13,6 +13,9 @@ const SLOPE_DOUBTS: [f64; 2] = [0.7, 0.5];
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Duty {
     pub(crate) rpm: Option<f64>,
+    /// An inverter's output frequency, which is in proportion to the speed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) drive_hz: Option<f64>,
     /// In any unit.
     pub(crate) load: Option<f64>,
     pub(crate) running: Option<bool>,
@@ -110,7 +113,7 @@ mod tests {
         let duty = |rpm, load| Duty {
             rpm: Some(rpm),
             load: Some(load),
-            running: None,
+            ..Duty::default()
         };
         for k in 0..600 {
             let (rpm, load) = (

@@ -10,7 +10,7 @@ use super::measurement::{ChannelMeasurement, Profile, checked_rpm};
 use super::{Defect, Duty, Error, Measurement, Record, Signal, Skip, Waveform};
 use crate::bearing::FaultOrders;
 use crate::diagnosis::{Scratch, SpectrumSettings};
-use crate::recording::{Channel, Recording, Rig, Unit};
+use crate::recording::{Channel, Quantity, Recording, Rig, Unit};
 use crate::signal::{
     Coherence, CoherenceError, CoherenceScratch, Levels, Motion, Plans, Tachometer, VelocityRms,
     default_window,
@@ -147,6 +147,7 @@ impl Measurer {
                     Ok(levels) => Ok(self.signal(feed, levels, rate_hz, &shaft)?),
                     Err(defect) => Err(defect.clone()),
                 },
+                quantity: Quantity::Vibration,
             });
         }
         Ok(Measurement {
@@ -155,10 +156,9 @@ impl Measurer {
                 .map(|feed| feed.samples.len())
                 .max()
                 .unwrap_or(0),
-            rate_hz: None,
             duty,
             channels,
-            warnings: Vec::new(),
+            ..Measurement::empty()
         })
     }
 

@@ -6,7 +6,7 @@ use super::broadband::Bands;
 use super::{Defect, Duty, Error, Skip};
 use crate::bearing::Fault;
 use crate::diagnosis::{Glance, Screening};
-use crate::recording::Unit;
+use crate::recording::{Gauge, Quantity, Unit};
 use crate::signal::VelocityRms;
 
 /// A snapshot's measurement, or the reason why it has none.
@@ -21,6 +21,12 @@ pub struct Measurement {
     pub(crate) duty: Duty,
     pub(crate) channels: Vec<ChannelMeasurement>,
     pub(crate) warnings: Vec<String>,
+    /// The one point of the machine that was read, if its points keep their own times.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) point: Option<String>,
+    /// Each thermometer's name and reading in °C.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) temperatures_c: Vec<(String, f64)>,
 }
 
 impl Measurement {
@@ -30,47 +36,63 @@ impl Measurement {
     /// # Errors
     /// If there is no level, or one is negative or infinite.
     pub fn of_levels(levels: &[f64]) -> Result<Self, Error> {
-        let names = (1..=levels.len()).map(|number| (format!("channel {number}"), None));
-        Self::of_named_levels(&names.collect::<Vec<_>>(), levels, Duty::default())
-    }
-
-    pub(crate) fn of_named_levels(
-        channels: &[(String, Option<Unit>)],
-        levels: &[f64],
-        duty: Duty,
-    ) -> Result<Self, Error> {
         if levels.is_empty() {
             return Err(Error::Channels);
         }
-        if let Some(&level) = levels
-            .iter()
-            .find(|level| **level < 0.0 || level.is_infinite())
-        {
-            return Err(Error::Level { level });
-        }
-        let channel = |((name, unit), &rms): (&(String, Option<Unit>), &f64)| ChannelMeasurement {
-            name: name.clone(),
-            unit: *unit,
-            signal: match rms {
-                0.0 => Err(Defect::Silent),
-                _ if rms.is_nan() => Err(Defect::Missing),
-                _ => Ok(Signal {
-                    rms,
-                    velocity: unit.and_then(Unit::in_mm_s).map(|scale| VelocityRms {
-                        mm_s: scale * rms,
-                        shaft_shares: [0.0; 2],
-                    }),
-                    waveform: None,
-                }),
-            },
+        let gauges = (1..=levels.len()).map(|number| Gauge {
+            name: format!("channel {number}"),
+            ..Gauge::default()
+        });
+        Self::of_named_levels(&gauges.collect::<Vec<_>>(), levels, Duty::default())
+    }
+
+    /// Thermometers are no channels, and a reading may hold nothing else.
+    pub(crate) fn of_named_levels(
+        gauges: &[Gauge],
+        levels: &[f64],
+        duty: Duty,
+    ) -> Result<Self, Error> {
+        let mut measurement = Self {
+            duty,
+            ..Self::empty()
         };
-        Ok(Self {
+        for (gauge, &level) in gauges.iter().zip(levels) {
+            if gauge.quantity == Quantity::Temperature {
+                measurement = measurement.with_temperature(&gauge.name, level);
+            } else {
+                (measurement.channels).push(ChannelMeasurement::of_level(gauge, level)?);
+            }
+        }
+        Ok(measurement)
+    }
+
+    pub(super) fn empty() -> Self {
+        Self {
             samples: 0,
             rate_hz: None,
-            duty,
-            channels: channels.iter().zip(levels).map(channel).collect(),
+            duty: Duty::default(),
+            channels: Vec::new(),
             warnings: Vec::new(),
-        })
+            point: None,
+            temperatures_c: Vec::new(),
+        }
+    }
+
+    /// The same, as a reading of one point alone. Each point keeps its own channels and times, and
+    /// is a bearing unless the rig groups them.
+    #[must_use]
+    pub fn at_point(mut self, point: &str) -> Self {
+        self.point = Some(point.to_owned());
+        self
+    }
+
+    /// The same, with what a thermometer read then. A value that is not finite is a gap.
+    #[must_use]
+    pub fn with_temperature(mut self, name: &str, celsius: f64) -> Self {
+        if celsius.is_finite() {
+            self.temperatures_c.push((name.to_owned(), celsius));
+        }
+        self
     }
 
     /// The same, taken at this speed; 0 is a standstill. Samples have theirs already.
@@ -128,6 +150,34 @@ pub(crate) struct ChannelMeasurement {
     pub(crate) name: String,
     pub(crate) unit: Option<Unit>,
     pub(crate) signal: Result<Signal, Defect>,
+    #[serde(default)]
+    pub(crate) quantity: Quantity,
+}
+
+impl ChannelMeasurement {
+    fn of_level(gauge: &Gauge, level: f64) -> Result<Self, Error> {
+        if level < 0.0 || level.is_infinite() {
+            return Err(Error::Level { level });
+        }
+        let velocity = |scale: f64| VelocityRms {
+            mm_s: scale * gauge.statistic.rms_share() * level,
+            shaft_shares: [0.0; 2],
+        };
+        Ok(Self {
+            name: gauge.name.clone(),
+            unit: gauge.unit,
+            signal: match level {
+                0.0 => Err(Defect::Silent),
+                _ if level.is_nan() => Err(Defect::Missing),
+                _ => Ok(Signal {
+                    rms: level,
+                    velocity: gauge.unit.and_then(Unit::in_mm_s).map(velocity),
+                    waveform: None,
+                }),
+            },
+            quantity: gauge.quantity,
+        })
+    }
 }
 
 /// What is kept of one channel.

@@ -6,7 +6,7 @@ use super::error::{Flaw, ReadError, some_of};
 use super::folder::{DutyColumns, Listing, Snapshot, times_s};
 use super::label::{Role, Standing, lists, words};
 use super::rig::RigFile;
-use super::{FolderOptions, Installation, RigRequest, Table, Unit, read_table};
+use super::{FolderOptions, Gauge, Installation, RigRequest, Table, read_table};
 use crate::order::sort_by_number;
 
 /// Words of a heading that tell whose row it is.
@@ -14,6 +14,8 @@ const ASSET_WORDS: &str =
     "asset machine equipment tag tagname device sensor point location unit name id";
 /// Words of headings whose columns are of the vibration, but do not grow in proportion to it.
 const NO_LEVEL_WORDS: &str = "kurtosis crest skew skewness snr quality frequency freq phase";
+/// Beside these, `frequency` names the band of a level.
+const BAND_WORDS: &str = "high low";
 const LEVEL_WORDS: &str = "rms peak pk p2p level overall envelope env velocity vel";
 /// If more than one row in so many repeats a time, the rows are of several machines or sensors.
 const ROWS_A_REPEAT: usize = 4;
@@ -25,7 +27,7 @@ pub(crate) struct Asset {
     pub(crate) name: Option<String>,
     /// Each row as a snapshot that is named after its line.
     pub(crate) listing: Listing,
-    pub(crate) channels: Vec<(String, Option<Unit>)>,
+    pub(crate) channels: Vec<Gauge>,
     /// For each row, the level of each channel; NaN is a gap.
     pub(crate) levels: Vec<Vec<f64>>,
     pub(crate) installation: Installation,
@@ -46,6 +48,13 @@ pub(crate) fn read_levels(
     let owner = asset_column(&table, time);
     let mut columns = table.value_columns();
     columns.retain(|&column| Some(column) != owner && !duty.holds(column));
+    let thermometer = |column: usize| {
+        let own = &table.columns[column];
+        let (gauge, celsius) = Gauge::thermometer(&own.name, own.unit.as_deref())?;
+        Some((gauge, celsius, table.numbers(column).ok()?))
+    };
+    let thermometers = columns.extract_if(.., |column| thermometer(*column).is_some());
+    let thermometers: Vec<_> = thermometers.filter_map(thermometer).collect();
     let left_out: Vec<&str> = (columns.extract_if(.., |column| !is_level(&table, *column)))
         .map(|column| table.columns[column].name.as_str())
         .collect();
@@ -69,15 +78,10 @@ pub(crate) fn read_levels(
     let given = request.flags.unit.or(file.facts.unit);
     let channels: Vec<_> = (columns.iter().map(|&column| &table.columns[column]))
         .map(|column| {
-            (
-                column.name.clone(),
-                column
-                    .unit
-                    .as_ref()
-                    .and_then(|unit| unit.parse().ok())
-                    .or(given),
-            )
+            let unit = column.unit.as_ref().and_then(|unit| unit.parse().ok());
+            Gauge::named(&column.name, unit.or(given))
         })
+        .chain(thermometers.iter().map(|(gauge, ..)| gauge.clone()))
         .collect();
     let mut warnings = [file.warnings.as_slice(), &table.warnings].concat();
     if !left_out.is_empty() {
@@ -111,6 +115,10 @@ pub(crate) fn read_levels(
             numbers
                 .iter()
                 .map(|column| column[row].unwrap_or(f64::NAN))
+                .chain(
+                    (thermometers.iter())
+                        .map(|(_, celsius, column)| column[row].map_or(f64::NAN, celsius)),
+                )
                 .collect()
         };
         Ok(Asset {
@@ -164,7 +172,7 @@ fn asset_column(table: &Table, time: usize) -> Option<usize> {
 fn is_level(table: &Table, column: usize) -> bool {
     let standing = |column: usize| match table.columns[column].standing() {
         _ if table.columns[column].role() != Role::Unknown
-            || has_word(table, column, NO_LEVEL_WORDS) =>
+            || has_word(table, column, NO_LEVEL_WORDS) && !has_word(table, column, BAND_WORDS) =>
         {
             Standing::Doubtful
         }

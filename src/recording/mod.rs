@@ -26,6 +26,7 @@ mod error;
 mod facts;
 mod folder;
 mod format;
+mod gauge;
 mod guard;
 mod hdf5;
 mod json;
@@ -57,6 +58,7 @@ pub(crate) use error::InputError;
 pub use error::ReadError;
 pub(crate) use folder::{FolderOptions, Listing, PassedOver, Snapshot, Timing, machine_folders};
 pub(crate) use format::read_table;
+pub(crate) use gauge::{Gauge, Quantity};
 pub(crate) use levels::{Asset, read_levels};
 #[cfg(test)]
 pub(crate) use open::open_file;

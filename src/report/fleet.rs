@@ -3,7 +3,7 @@
 use super::names;
 use super::table::{Cell, Table};
 use super::words::{duration, percent};
-use crate::analysis::learning::{FleetSummary, LATE_SHARES};
+use crate::pipeline::learning::{FleetSummary, LATE_SHARES};
 
 pub(crate) fn text(fleet: &FleetSummary) -> String {
     let mut runs = Table::new(["run", "ended", "life", "onset", "fault", "final severity"]);

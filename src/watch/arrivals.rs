@@ -1,7 +1,7 @@
 //! A listing against a history: which files are new or changed, and what their times are.
 
 use super::history::{History, HistoryError, MachineRow};
-use crate::analysis::Stamp;
+use crate::pipeline::Stamp;
 use crate::recording::{Listing, Snapshot, Timing};
 
 /// Times this close are one.

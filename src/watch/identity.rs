@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::history::{Facts, History, HistoryError, MachineRow};
-use crate::analysis::{Source, measure_files};
 use crate::monitor::State;
+use crate::pipeline::{Source, measure_files};
 use crate::recording::Listing;
 
 pub(super) fn folder_key(folder: &Path) -> String {

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::Error;
 use super::history::{History, Judged, Kept, MachineRow};
-use crate::analysis::comparison::Online;
-use crate::analysis::{self, Options, Run};
 use crate::monitor::smoothing::Recent;
 use crate::monitor::{Monitor, Skip};
+use crate::pipeline::comparison::Online;
+use crate::pipeline::{self, Options, Run};
 use crate::recording::{Listing, Snapshot};
 use crate::report::run::Tables;
 
@@ -110,7 +110,7 @@ impl Journal {
         for kept in fresh {
             let update = monitor
                 .push_record(kept.time_s, kept.record.clone())
-                .map_err(analysis::Error::from)?;
+                .map_err(pipeline::Error::from)?;
             if update.false_start.is_some() {
                 return Ok(false);
             }
@@ -214,7 +214,7 @@ impl Journal {
     }
 }
 
-fn replay(context: &Context, kept: &[Kept]) -> Result<Run, analysis::Error> {
+fn replay(context: &Context, kept: &[Kept]) -> Result<Run, pipeline::Error> {
     let facts = &context.machine.facts;
     let snapshot = |one: &Kept| Snapshot {
         time_s: one.time_s,

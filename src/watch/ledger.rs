@@ -8,9 +8,9 @@ use super::history::{Facts, History, Kept, MachineRow, unix_s};
 use super::journal::{Context, Journal};
 use super::lookout::{Scope, Settling};
 use super::{Error, identity};
-use crate::analysis::{self, Options, Progress, Run, Source, Stamp, measure_files};
 use crate::monitor::{Measurer, Skip, State};
 use crate::order::sort_by_number;
+use crate::pipeline::{self, Options, Progress, Run, Source, Stamp, measure_files};
 use crate::recording::{FolderOptions, InputError, Listing, Snapshot, open_folder};
 use crate::report::summary::later;
 
@@ -138,7 +138,7 @@ impl Ledger {
             (Err(InputError::Empty { .. }), Some(MachineRow { facts, .. })) => {
                 (Listing::empty(facts.timing), facts.rig.clone())
             }
-            (opened, _) => opened.map_err(analysis::Error::from)?,
+            (opened, _) => opened.map_err(pipeline::Error::from)?,
         };
         let facts = Facts::new(&listing, rig, &self.options.settings.spectrum);
         let measurer = facts.measurer()?;
@@ -246,9 +246,9 @@ impl Ledger {
         journal.rebuild(history, &context, kept)
     }
 
-    fn parts(&mut self) -> Result<(&mut Journal, Context<'_>), analysis::Error> {
+    fn parts(&mut self) -> Result<(&mut Journal, Context<'_>), pipeline::Error> {
         let (Some(machine), Some(listing)) = (&self.machine, &self.listing) else {
-            return Err(analysis::Error::NoneUsable {
+            return Err(pipeline::Error::NoneUsable {
                 folder: self.source.path.clone(),
                 skipped: "none is whole yet".to_owned(),
             });

@@ -8,8 +8,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use crate::analysis::Stamp;
 use crate::order::sort_by;
+use crate::pipeline::Stamp;
 use crate::recording::Snapshot;
 
 /// Everything is listed this often, for old files that were rewritten in place; less often if that

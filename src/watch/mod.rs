@@ -16,8 +16,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::analysis::{self, Options, Progress, Run, Source, Sources, name_of};
 use crate::monitor::State;
+use crate::pipeline::{self, Options, Progress, Run, Source, Sources, name_of};
 use crate::recording::InputError;
 use crate::report::run::Line;
 use crate::report::summary::{Plant, folder_for};
@@ -46,7 +46,7 @@ const BUSY_PAUSE: Duration = Duration::from_millis(200);
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error(transparent)]
-    Analysis(#[from] analysis::Error),
+    Analysis(#[from] pipeline::Error),
     #[error(transparent)]
     History(#[from] HistoryError),
     #[error(transparent)]
@@ -56,7 +56,7 @@ pub(crate) enum Error {
 impl Error {
     /// Whether the first snapshots will mend it.
     fn passes(&self) -> bool {
-        use analysis::Error::{Input, NoneUsable};
+        use pipeline::Error::{Input, NoneUsable};
         matches!(
             self,
             Self::Analysis(

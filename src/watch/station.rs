@@ -9,9 +9,9 @@ use super::journal::Change;
 use super::ledger::{Ledger, Told};
 use super::lookout::{Lookout, Scope};
 use super::{Error, Listener, Routine};
-use crate::analysis::{Analysis, Source};
 use crate::attention::Notice;
 use crate::monitor::State;
+use crate::pipeline::{Analysis, Source};
 use crate::report::summary::{Assessment, Machine, Summary};
 use crate::report::{self, Presentation};
 

@@ -6,13 +6,19 @@ use super::Snapshot;
 use crate::recording::Table;
 use crate::recording::error::{Flaw, ReadError, quoted};
 use crate::recording::facts::is_nominal;
-use crate::recording::label::{Role, words};
+use crate::recording::label::{Role, lists, words};
 
 const RUNNING: [&str; 7] = ["1", "true", "yes", "y", "on", "run", "running"];
 const STANDING: [&str; 8] = ["0", "false", "no", "n", "off", "stop", "stopped", "idle"];
+/// A heading with a word of each of the first two lists, and none of the third, is a drive's frequency.
+const FREQUENCY: &str = "frequency freq frequenz frequenza frecuencia fréquence frequência hz";
+const DRIVE: &str =
+    "drive vfd vsd inverter motor output out cmd uscita salida sortie saída umrichter";
+const OF_VIBRATION: &str = "high low peak dominant rms acc acceleration velocity band";
 
 pub(in crate::recording) struct DutyColumns {
     pub(super) rpm: Option<usize>,
+    drive: Option<usize>,
     load: Option<usize>,
     running: Option<usize>,
 }
@@ -30,16 +36,32 @@ impl DutyColumns {
                 words.iter().any(|word| word == "load" || word == "torque")
                     && !words.iter().any(|word| word == "side" || word == "end")
             }),
-            running: headed(|words| matches!(words, [.., last] if last == "running")),
+            drive: headed(|words| {
+                let has = |list| words.iter().any(|word| lists(list, word));
+                has(FREQUENCY) && has(DRIVE) && !has(OF_VIBRATION)
+            }),
+            running: headed(|words| matches!(words, [.., last] if last == "running")).or_else(
+                || {
+                    // A count of seconds has that heading too.
+                    headed(|words| words == ["uptime"]).filter(|&column| {
+                        let mut texts = table.columns[column].texts.iter();
+                        texts.all(|text| text.trim().is_empty() || flag(text).is_some())
+                    })
+                },
+            ),
         }
     }
 
     pub(in crate::recording) fn holds(&self, column: usize) -> bool {
-        [self.rpm, self.load, self.running].contains(&Some(column))
+        [self.rpm, self.drive, self.load, self.running].contains(&Some(column))
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.rpm.or(self.load).or(self.running).is_none()
+        self.rpm
+            .or(self.drive)
+            .or(self.load)
+            .or(self.running)
+            .is_none()
     }
 
     /// The snapshot with what its row says.
@@ -60,28 +82,34 @@ impl DutyColumns {
                 "the speed is {rpm} rpm; give one above 0, or 0 if the machine stood still"
             )));
         }
-        let text = (self
-            .running
-            .filter(|&column| !table.columns[column].is_gap(row)))
-        .map(|column| table.columns[column].texts[row].trim().to_lowercase());
-        let running = match text.as_deref().map(without_zero_decimals) {
-            None => None,
-            Some(text) if RUNNING.contains(&text) => Some(true),
-            Some(text) if STANDING.contains(&text) => Some(false),
-            Some(text) => {
-                return Err(refuse(format!(
+        let column =
+            (self.running.map(|column| &table.columns[column])).filter(|one| !one.is_gap(row));
+        let running = column.map(|column| {
+            let text = column.texts[row].trim();
+            flag(text).ok_or_else(|| {
+                refuse(format!(
                     "{} does not say whether the machine ran; write 1 or 0",
-                    quoted(text)
-                )));
-            }
-        };
+                    quoted(&text.to_lowercase())
+                ))
+            })
+        });
         Ok(Snapshot {
             rpm,
             load: number(self.load)?.filter(|load| load.is_finite()),
-            running,
+            // A drive that turns backwards may count below 0.
+            drive_hz: number(self.drive)?
+                .filter(|hz| hz.is_finite())
+                .map(f64::abs),
+            running: running.transpose()?,
             ..snapshot
         })
     }
+}
+
+fn flag(text: &str) -> Option<bool> {
+    let text = text.trim().to_lowercase();
+    let text = without_zero_decimals(&text);
+    (RUNNING.contains(&text) || STANDING.contains(&text)).then(|| RUNNING.contains(&text))
 }
 
 /// A spreadsheet may write 1 as `1.00`.

@@ -65,6 +65,7 @@ impl Snapshot {
             time_s: 0.0,
             rpm: None,
             load: None,
+            drive_hz: None,
             running: None,
             bytes: metadata.as_ref().map_or(0, Metadata::len),
             modified: metadata.and_then(|metadata| metadata.modified().ok()),

@@ -46,6 +46,7 @@ pub(crate) struct Snapshot {
     pub(crate) time_s: f64,
     /// What the manifest says of the machine then.
     pub(crate) rpm: Option<f64>,
+    pub(crate) drive_hz: Option<f64>,
     pub(crate) load: Option<f64>,
     pub(crate) running: Option<bool>,
     pub(crate) bytes: u64,

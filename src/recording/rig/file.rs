@@ -54,6 +54,9 @@ struct Keys {
     channels: Vec<String>,
     machine_class: Option<Spanned<String>>,
     velocity_limits_mm_s: Option<Spanned<Vec<f64>>>,
+    temperature_limit_c: Option<Spanned<f64>>,
+    /// A date, or seconds from the first snapshot.
+    healthy_until: Option<Spanned<toml::Value>>,
     #[serde(default)]
     bearings: Vec<MountKeys>,
     #[serde(default)]
@@ -107,6 +110,9 @@ impl RigFile {
         for keys in keys.events {
             installation.events.push(text.work(keys, date_order)?);
         }
+        installation.healthy_until = text.when(keys.healthy_until, "healthy_until", date_order)?;
+        installation.temperature_limit_c =
+            text.check(keys.temperature_limit_c, "temperature_limit_c", positive)?;
         let limits = text.check(
             keys.velocity_limits_mm_s,
             "velocity_limits_mm_s",

@@ -24,6 +24,10 @@ pub enum Event {
     BearingReplaced,
     /// A new reference begins. Age and damage stay.
     SensorRemounted,
+    /// The readings from here on are accepted: an alarm ends, and they are learned as normal.
+    Normal,
+    /// The bearing was greased or oiled, which explains a fall of its level.
+    Lubricated,
 }
 
 impl FromStr for Event {
@@ -31,9 +35,13 @@ impl FromStr for Event {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match words(text).join(" ").as_str() {
-            "bearing replaced" => Ok(Self::BearingReplaced),
-            "sensor remounted" => Ok(Self::SensorRemounted),
-            _ => Err("expected \"bearing replaced\" or \"sensor remounted\""),
+            "bearing replaced" | "replaced" => Ok(Self::BearingReplaced),
+            "sensor remounted" | "remounted" => Ok(Self::SensorRemounted),
+            "normal" => Ok(Self::Normal),
+            "lubricated" | "regreased" => Ok(Self::Lubricated),
+            _ => Err(
+                "expected \"bearing replaced\", \"sensor remounted\", \"lubricated\" or \"normal\"",
+            ),
         }
     }
 }
@@ -57,6 +65,14 @@ impl Work {
             .map(|date| date.duration_since(epoch).as_secs_f64());
         dated_s.or(self.time_s).unwrap_or(0.0)
     }
+}
+
+/// A time as the rig file gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum When {
+    Date(DateTime),
+    /// From the first snapshot.
+    Seconds(f64),
 }
 
 /// The velocity RMS in mm/s at which the zones B, C and D of ISO 20816-3 begin.
@@ -149,9 +165,20 @@ pub(crate) struct Installation {
     pub(crate) bearings: Vec<Mount>,
     pub(crate) events: Vec<Work>,
     pub(crate) zone_limits: Option<ZoneLimits>,
+    /// The user vouches for every reading up to then.
+    pub(crate) healthy_until: Option<When>,
+    pub(crate) temperature_limit_c: Option<f64>,
 }
 
 impl Installation {
+    /// On a clock that reads 0 at `epoch`.
+    pub(crate) fn healthy_until_s(&self, epoch: DateTime) -> Option<f64> {
+        self.healthy_until.map(|when| match when {
+            When::Date(date) => date.duration_since(epoch).as_secs_f64(),
+            When::Seconds(time_s) => time_s,
+        })
+    }
+
     pub(super) fn mount_of(&self, names: &[&str], channel: usize) -> Option<&Mount> {
         self.bearings
             .iter()

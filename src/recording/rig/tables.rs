@@ -1,11 +1,12 @@
 //! The tables of `rig.toml`: a bearing's dimensions or orders, `[[bearings]]` and `[[events]]`.
 
+use jiff::civil::DateTime;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use super::Bearing;
 use super::file::{Text, positive};
-use super::installation::{Mount, Work};
+use super::installation::{Mount, When, Work};
 use crate::bearing::{FaultOrders, Geometry};
 use crate::recording::error::Flaw;
 use crate::recording::stamp::{DateOrder, Stamp, date_time};
@@ -56,6 +57,11 @@ fn plain(value: &Value) -> String {
         Value::Datetime(date) => date.to_string(),
         other => other.to_string(),
     }
+}
+
+fn date_of(value: &Value, order: Option<DateOrder>) -> Result<DateTime, &'static str> {
+    let unix_s = Stamp::parse(plain(value).as_bytes()).and_then(|stamp| stamp.unix_s(order));
+    (unix_s.and_then(date_time)).ok_or("expected a date such as 2025-03-24 or 2025-03-24 14:05")
 }
 
 impl Text<'_> {
@@ -109,6 +115,19 @@ impl Text<'_> {
         Ok((mount, bearing))
     }
 
+    pub(super) fn when(
+        &self,
+        value: Option<Spanned<Value>>,
+        key: &str,
+        order: Option<DateOrder>,
+    ) -> Result<Option<When>, Flaw> {
+        self.check(value, key, |value| match value {
+            Value::Integer(time_s) => Ok(When::Seconds(time_s as f64)),
+            Value::Float(time_s) if time_s.is_finite() => Ok(When::Seconds(time_s)),
+            date => date_of(&date, order).map(When::Date),
+        })
+    }
+
     pub(super) fn work(&self, keys: WorkKeys, order: Option<DateOrder>) -> Result<Work, Flaw> {
         let line = self.line_at(keys.kind.span().start);
         let kind = keys
@@ -116,13 +135,7 @@ impl Text<'_> {
             .get_ref()
             .parse()
             .map_err(|cause| Flaw::at(line, format!("kind: {cause}")))?;
-        let date = self.check(keys.date, "date", |date| {
-            let unix_s =
-                Stamp::parse(plain(&date).as_bytes()).and_then(|stamp| stamp.unix_s(order));
-            unix_s
-                .and_then(date_time)
-                .ok_or("expected a date such as 2025-03-24 or 2025-03-24 14:05")
-        })?;
+        let date = self.check(keys.date, "date", |date| date_of(&date, order))?;
         let time_s = keys.time_s.filter(|time_s| time_s.is_finite());
         if date.is_some() == time_s.is_some() {
             return Err(Flaw::at(

@@ -70,6 +70,10 @@ impl RigTemplate {
         template.line(&format!("{sign}channels = [{}]", names.join(", ")));
         template.paragraph("Class for the velocity zones of ISO 20816-3 (optional): group1 above 300 kW, group2 from 15 kW; rigid or flexible.");
         template.line("# machine_class = \"group2-rigid\"");
+        template.paragraph("A bearing above this temperature is overheating (optional).");
+        template.line("# temperature_limit_c = 95");
+        template.paragraph("The machine is known to have been sound up to this date (optional).");
+        template.line("# healthy_until = \"2025-02-01\"");
         template.times(survey);
         // A key would put the same bearing under both sensors of a rig that has two kinds.
         let two_kinds = found
@@ -92,7 +96,7 @@ impl RigTemplate {
         ] {
             template.comment(line);
         }
-        template.paragraph("For each \"bearing replaced\" or \"sensor remounted\" (optional).");
+        template.paragraph("For each \"bearing replaced\", \"sensor remounted\", \"lubricated\" or \"normal\" (optional).");
         for line in [
             "[[events]]",
             "kind = \"bearing replaced\"",

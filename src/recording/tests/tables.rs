@@ -125,7 +125,8 @@ fn levels_are_told_from_other_columns_and_a_status_is_a_gap() {
     let velocity = Some(crate::recording::Unit::MillimetresPerSecond);
     assert_eq!(
         asset.channels,
-        [("DE".to_owned(), velocity), ("NDE peak".to_owned(), None)]
+        [("DE", velocity), ("NDE peak", None)]
+            .map(|(name, unit)| crate::recording::Gauge::named(name, unit))
     );
     let second = &asset.listing.snapshots[1];
     assert_eq!(

@@ -1,6 +1,6 @@
 //! The spectra of one recording.
 
-use crate::analysis::examination::Examination;
+use crate::pipeline::examination::Examination;
 use crate::report::figure::{Axis, Color, Figure, HeatMap, Layer, Panel};
 use crate::report::names;
 use crate::signal::Trace;

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use super::statement::notices;
-use crate::analysis::FORMAT;
-use crate::analysis::examination::Diagnosed;
 use crate::diagnosis::Diagnosis;
+use crate::pipeline::FORMAT;
+use crate::pipeline::examination::Diagnosed;
 
 pub(crate) fn json(diagnosed: &Diagnosed) -> Value {
     let Diagnosed {

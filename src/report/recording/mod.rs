@@ -14,10 +14,10 @@ use super::page;
 use super::table::{Cell, Table};
 use super::words::{duration, significant};
 use super::{names, replace_figures, write_json};
-use crate::analysis::examination::{Diagnosed, Examination};
 use crate::bearing::Fault;
 use crate::diagnosis::DAMAGE;
 use crate::monitor::State;
+use crate::pipeline::examination::{Diagnosed, Examination};
 
 pub(crate) use json::json;
 

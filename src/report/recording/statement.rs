@@ -1,11 +1,11 @@
 //! The verdict on one recording, and the sentences under it.
 
 use super::reasons;
-use crate::analysis::examination::{Diagnosed, Examination};
 use crate::attention::{AttentionKind, Notice};
 use crate::bearing::Fault;
 use crate::diagnosis::{Basis, CannotJudge, Diagnosis, Family};
 use crate::monitor::Velocity;
+use crate::pipeline::examination::{Diagnosed, Examination};
 use crate::report::page::{Fact, Statement};
 use crate::report::words::{duration, significant};
 use crate::report::{attention, names};

@@ -1,8 +1,8 @@
 //! The figures of a run's trend and of its headline forecast.
 
-use crate::analysis::{Analysis, Run};
 use crate::forecast::Quantiles;
 use crate::forecast::wear::{METHOD, USUAL_FAILURE_SEVERITY};
+use crate::pipeline::{Analysis, Run};
 use crate::recording::{Event, Work};
 use crate::report::figure::{Axis, Color, Figure, HeatMap, Layer, Panel};
 use crate::report::names;
@@ -91,6 +91,8 @@ impl<'a> Clock<'a> {
             let (label, color) = match work.kind {
                 Event::BearingReplaced => ("Bearing replaced", Color::GREEN),
                 Event::SensorRemounted => ("Sensor remounted", Color::GREY),
+                Event::Normal => ("Accepted as normal", Color::GREEN),
+                Event::Lubricated => ("Lubricated", Color::GREY),
             };
             Some(Layer::vertical(self.at(position)).color(color).label(label))
         };

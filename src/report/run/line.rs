@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::statement::life;
-use crate::analysis::FORMAT;
 use crate::attention::Notice;
 use crate::bearing::Fault;
 use crate::forecast::Quantiles;
 use crate::monitor::{Monitor, State, Status};
+use crate::pipeline::FORMAT;
 use crate::report::{attention, names};
 
 /// What is known at one snapshot.

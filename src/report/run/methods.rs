@@ -1,10 +1,10 @@
 //! The comparison of methods, as a table and as figures.
 
 use super::figures::{Clock, feature_axis};
-use crate::analysis::Analysis;
-use crate::analysis::comparison::Protocol;
 use crate::forecast::compared::{Method, Point};
 use crate::forecast::{Quantiles, wear};
+use crate::pipeline::Analysis;
+use crate::pipeline::comparison::Protocol;
 use crate::report::figure::{Axis, Color, Figure, Layer, Panel, robust_range};
 use crate::report::summary::Summary;
 use crate::report::table::{Cell, Table};

@@ -20,7 +20,7 @@ use super::summary::{Assessment, Summary};
 use super::table::{Cell, Table};
 use super::words::{percent, plural, significant};
 use super::{Presentation, names, page, replace_figures, write_json};
-use crate::analysis::Analysis;
+use crate::pipeline::Analysis;
 
 pub(crate) use line::Line;
 pub(super) use statement::life;

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use crate::analysis::Analysis;
-use crate::analysis::comparison::Protocol;
 use crate::bearing::Fault;
 use crate::forecast::compared::{Method, Point};
 use crate::forecast::{Quantiles, wear};
 use crate::monitor::{Measurement, Moment, Status};
+use crate::pipeline::Analysis;
+use crate::pipeline::comparison::Protocol;
 use crate::report::table::{Cell, Table};
 
 const FEATURES: [&str; 23] = [

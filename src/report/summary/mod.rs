@@ -5,13 +5,13 @@ mod plant;
 
 use serde::Serialize;
 
-use crate::analysis::comparison::Protocol;
-use crate::analysis::{Analysis, FORMAT, Options, feature_name, quality};
 use crate::bearing::Fault;
 use crate::forecast::compared::{Fit, Method};
 use crate::forecast::wear;
 use crate::metrics::{Scores, mape};
 use crate::monitor::{Rule, paper};
+use crate::pipeline::comparison::Protocol;
+use crate::pipeline::{Analysis, FORMAT, Options, feature_name, quality};
 use crate::recording::{PassedOver, Rig, Timing};
 
 pub(crate) use assessment::{Assessment, DatedMoment, later};

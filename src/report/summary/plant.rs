@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Assessment, DatedMoment, later};
-use crate::analysis::FORMAT;
 use crate::attention::Notice;
 use crate::bearing::Fault;
 use crate::forecast::Quantiles;
 use crate::monitor::{Monitor, State};
 use crate::order::sort_by;
+use crate::pipeline::FORMAT;
 use crate::report::attention;
 
 #[derive(Serialize)]

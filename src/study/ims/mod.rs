@@ -5,12 +5,12 @@ mod hindsight;
 use anyhow::Context;
 
 use super::{Row, Section, Settings, Study};
-use crate::analysis::Run;
 use crate::bearing::Fault;
 use crate::forecast::compared::{self, Comparison, FailureLevel, Method, Options, Track};
 use crate::metrics::{self, Scores};
 use crate::monitor::paper;
 use crate::monitor::smoothing::centred_median;
+use crate::pipeline::Run;
 use crate::stats;
 
 const RUNS: usize = 10;

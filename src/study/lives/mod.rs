@@ -7,9 +7,9 @@ mod score;
 use anyhow::ensure;
 
 use super::{Row, Section, Settings, Study};
-use crate::analysis::learning::Finished;
 use crate::forecast::wear::pace::Law;
 use crate::forecast::wear::{FleetRun, Forecaster, Showing, Sign, Wearing};
+use crate::pipeline::learning::Finished;
 use crate::predict::Trend;
 use designs::{CONSTANTS, baseline, by_matching, by_pace, fit, paces, to_threshold};
 use score::{SHARES, Score};

@@ -5,9 +5,9 @@ use rusqlite::params;
 use serde::{Deserialize, Serialize};
 
 use super::{History, HistoryError, json, to_json, unix_s};
-use crate::analysis;
 use crate::diagnosis::SpectrumSettings;
 use crate::monitor::{Measurer, State};
+use crate::pipeline;
 use crate::recording::{Listing, Rig, Timing};
 
 /// What a machine's stored measurements and times rest on.
@@ -32,7 +32,7 @@ impl Facts {
         }
     }
 
-    pub(in crate::watch) fn measurer(&self) -> Result<Measurer, analysis::Error> {
+    pub(in crate::watch) fn measurer(&self) -> Result<Measurer, pipeline::Error> {
         Ok(Measurer::new(self.rig.clone(), self.spectrum.clone())?)
     }
 

@@ -4,10 +4,10 @@ use rusqlite::types::Value;
 use rusqlite::{Connection, OptionalExtension, params, params_from_iter};
 
 use super::{History, HistoryError, MachineRow, damaged, json, to_json};
-use crate::analysis::{Stamp, feature_name};
 use crate::bearing::Fault;
 use crate::monitor::smoothing::held;
 use crate::monitor::{Monitor, Record, Status};
+use crate::pipeline::{Stamp, feature_name};
 use crate::report::run::{Line, Tables};
 use crate::report::summary::later;
 use crate::report::table::Cell;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::analysis::Error;
 use crate::forecast::wear::FleetRun;
+use crate::pipeline::Error;
 use crate::recording::{InputError, Table, read_table};
 
 const FAILED: [&str; 4] = ["failed", "failure", "fail", "f"];

@@ -96,6 +96,7 @@ pub(crate) fn measure_files(
 pub(super) fn duty_of(snapshot: &Snapshot) -> Duty {
     Duty {
         rpm: snapshot.rpm,
+        drive_hz: snapshot.drive_hz,
         load: snapshot.load,
         running: snapshot.running,
     }

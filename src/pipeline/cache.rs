@@ -56,6 +56,7 @@ impl Stamp {
             time_s: 0.0,
             rpm,
             load,
+            drive_hz: None,
             running,
             bytes: self.bytes,
             modified: self.modified,
