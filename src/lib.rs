@@ -29,13 +29,19 @@ pub mod signal;
 pub mod simulate;
 
 mod atomic;
+mod folders;
+mod formats;
 mod order;
 mod parallel;
 mod pipeline;
+mod plant;
 mod random;
 mod report;
 mod stats;
 mod stored;
+mod tables;
+mod vocabulary;
+mod waveforms;
 
 #[cfg(feature = "cli")]
 mod cli;

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use super::console;
 use super::rig_flags::{FolderFlags, RigFlags};
 use crate::atomic;
-use crate::recording::{RigTemplate, machine_folders, survey};
+use crate::folders::entries::machine_folders;
+use crate::folders::open::survey;
+use crate::folders::template::RigTemplate;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  bearing-rul init pump-7 --rpm 1480 --bearing 6205")]

@@ -62,6 +62,7 @@ impl RigFlags {
                 },
             },
             file: self.rig.clone(),
+            memory: None,
         }
     }
 }

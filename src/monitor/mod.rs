@@ -142,9 +142,7 @@ impl Monitor {
     /// If a setting is out of its range.
     pub fn of_levels(settings: Settings) -> Result<Self, Error> {
         settings.check()?;
-        let epoch = settings
-            .epoch
-            .unwrap_or(jiff::civil::date(1970, 1, 1).into());
+        let epoch = settings.epoch.unwrap_or_default();
         let listed = settings.installation.events.iter();
         let mut events: Vec<Planned> = listed
             .map(|work| (work.time_s(epoch), work.kind, work.bearing.clone()))

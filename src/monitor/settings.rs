@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use jiff::civil::DateTime;
 use serde::{Deserialize, Serialize};
 
 use super::{Error, Rule};
@@ -10,6 +9,7 @@ use crate::bearing::{Fault, FaultOrders};
 use crate::diagnosis::SpectrumSettings;
 use crate::forecast::wear::Fleet;
 use crate::recording::{Installation, ZoneLimits};
+use crate::vocabulary::date::Date;
 
 /// How a machine is followed. The defaults need no knowledge of it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,7 +32,7 @@ pub struct Settings {
     /// Replaces the installation's.
     pub(crate) zone_limits: Option<ZoneLimits>,
     /// The date at which the pushed time is 0, if that is known.
-    pub(crate) epoch: Option<DateTime>,
+    pub(crate) epoch: Option<Date>,
 }
 
 impl Default for Settings {

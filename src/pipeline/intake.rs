@@ -69,7 +69,7 @@ pub(crate) fn measure_files(
         let mut recording =
             recording::read(&snapshot.path).map_err(|error| Skip::Unreadable(error.reason()))?;
         rig.name_channels(&mut recording);
-        let rpm = Some(rig.rpm_of(snapshot, &recording));
+        let rpm = Some(rig.rpm_of(snapshot.rpm, &recording));
         measurer.measure_recording(
             &recording,
             Duty {

@@ -2,14 +2,13 @@
 
 use std::fmt;
 
-use jiff::civil::DateTime;
-
 use super::names;
 use super::recording::reasons;
 use super::summary::later;
 use super::words::{duration, plural, significant};
 use crate::attention::{AttentionKind, Notice};
 use crate::monitor::{Attention, Concern, Defect, Moment, Monitor, Velocity};
+use crate::vocabulary::date::Date;
 
 pub(crate) fn notice(attention: &Attention, monitor: &Monitor) -> Notice {
     let name = attention
@@ -46,7 +45,7 @@ impl fmt::Display for Attention {
     }
 }
 
-fn sentence(attention: &Attention, name: &str, epoch: Option<DateTime>) -> String {
+fn sentence(attention: &Attention, name: &str, epoch: Option<Date>) -> String {
     let when = |moment: &Moment| {
         later(epoch, Some(moment.time_s)).map_or(format!("snapshot {}", moment.index), names::date)
     };

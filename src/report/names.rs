@@ -1,14 +1,13 @@
 //! What faults, channels and rigs are called in prose.
 
-use jiff::civil::DateTime;
-
-#[cfg(feature = "cli")]
 use super::words::significant;
 #[cfg(feature = "cli")]
 use crate::attention::Notice;
 use crate::bearing::Fault;
 #[cfg(feature = "cli")]
 use crate::recording::{PartialRig, Rig, Unit};
+#[cfg(feature = "cli")]
+use crate::vocabulary::date::Date;
 
 #[cfg(feature = "cli")]
 pub(super) fn part(fault: Fault) -> &'static str {
@@ -57,8 +56,8 @@ pub(super) fn unit(unit: Option<Unit>) -> String {
     unit.map_or("signal units".to_owned(), |unit| unit.to_string())
 }
 
-pub(super) fn date(date: DateTime) -> String {
-    date.strftime("%Y-%m-%d %H:%M").to_string()
+pub(super) fn date(date: Date) -> String {
+    date.in_words()
 }
 
 pub(super) fn capitalized(text: &str) -> String {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::recording::Unit;
+use crate::vocabulary::unit::Unit;
 
 fn read(workspace: Value) -> Recording {
     parse(workspace.to_string()).unwrap()

@@ -4,8 +4,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::*;
-use crate::recording::rig::RigFile;
-use crate::recording::stamp::Stamp;
+use crate::plant::file::RigFile;
+use crate::vocabulary::stamp::Stamp;
 
 /// `signal.csv` with other text on one line.
 fn with_line(number: usize, text: &str) -> String {

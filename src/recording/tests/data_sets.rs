@@ -1,7 +1,9 @@
 //! Recognition of the public data sets, on simulated files laid out as theirs are.
 
 use super::*;
-use crate::recording::{Rig, RigRequest, open_file, open_folder};
+use crate::folders::open::{open_file, open_folder};
+use crate::plant::facts::RigRequest;
+use crate::plant::rig::Rig;
 
 fn open(folder: &Path) -> (Listing, Rig) {
     open_folder(folder, &RigRequest::default(), &FolderOptions::default()).unwrap()

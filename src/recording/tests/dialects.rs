@@ -1,7 +1,7 @@
 //! One signal in the many ways that text is saved.
 
 use super::*;
-use crate::recording::Unit;
+use crate::vocabulary::unit::Unit;
 
 const RATE_HZ: f64 = 25_600.0;
 

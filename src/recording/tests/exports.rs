@@ -1,7 +1,7 @@
 //! One signal as instruments export it and as programs print it.
 
 use super::*;
-use crate::recording::Unit;
+use crate::vocabulary::unit::Unit;
 
 const RATE: Option<f64> = Some(25_600.0);
 

@@ -1,7 +1,10 @@
 //! The order and the times of snapshots.
 
 use super::*;
-use crate::recording::{DateOrder, InputError, Timing, machine_folders};
+use crate::folders::entries::machine_folders;
+use crate::folders::timing::Timing;
+use crate::plant::error::InputError;
+use crate::vocabulary::stamp::DateOrder;
 
 fn every(interval_s: f64) -> FolderOptions {
     FolderOptions {

@@ -1,7 +1,8 @@
 //! One signal in every format.
 
 use super::*;
-use crate::recording::{Unit, read};
+use crate::vocabulary::unit::Unit;
+use crate::waveforms::format::read;
 
 #[test]
 fn every_format_gives_the_same_samples_and_what_it_states() {

@@ -1,8 +1,9 @@
 //! Recordings that stay in their file.
 
 use super::*;
-use crate::recording::column::leave_in_file;
-use crate::recording::{RigRequest, with_recording};
+use crate::folders::open::with_recording;
+use crate::plant::facts::RigRequest;
+use crate::waveforms::long::leave_in_file;
 
 /// Enough rows of two channels to be left in the file, at any sample size that is tried.
 const ROWS: usize = 2_200_001;
@@ -56,7 +57,7 @@ fn a_column_in_the_file_holds_what_reading_it_whole_gives() {
         let path = folder.path().join(name);
         std::fs::write(&path, bytes).unwrap();
         let (whole, (left, file)) = (
-            super::super::read(&path).unwrap(),
+            crate::waveforms::format::read(&path).unwrap(),
             leave_in_file(&path).expect(name),
         );
         assert_eq!((names(&left), left.rate_hz), (names(&whole), whole.rate_hz));

@@ -19,10 +19,14 @@ use std::path::{Path, PathBuf};
 use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
-use super::format::{self, Extent};
-use super::{FolderOptions, Listing, ReadOptions, Recording};
+use crate::folders::listing::Listing;
+use crate::folders::snapshot::FolderOptions;
+use crate::plant::recording::Recording;
+use crate::waveforms::format;
+use crate::waveforms::format::Extent;
+use crate::waveforms::options::ReadOptions;
 
-pub(super) fn seeded(cases: u32) -> Config {
+pub(crate) fn seeded(cases: u32) -> Config {
     Config {
         cases,
         rng_seed: RngSeed::Fixed(1),

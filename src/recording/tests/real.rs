@@ -1,7 +1,10 @@
 //! The public recordings, in the folder that `BEARING_RUL_DATA` names.
 
 use super::*;
-use crate::recording::{RigRequest, Unit, open_file, open_folder, read};
+use crate::folders::open::{open_file, open_folder};
+use crate::plant::facts::RigRequest;
+use crate::vocabulary::unit::Unit;
+use crate::waveforms::format::read;
 
 fn data(path: &str) -> PathBuf {
     let root = std::env::var_os("BEARING_RUL_DATA").expect("BEARING_RUL_DATA names the recordings");

@@ -1,9 +1,13 @@
 //! Where the facts of a rig come from.
 
 use super::*;
-use crate::recording::error::Fact;
-use crate::recording::rig::{RigFile, Source};
-use crate::recording::{InputError, RigRequest, Unit, open_file, open_folder};
+use crate::folders::open::{open_file, open_folder};
+use crate::plant::error::Fact;
+use crate::plant::error::InputError;
+use crate::plant::facts::RigRequest;
+use crate::plant::facts::Source;
+use crate::plant::file::RigFile;
+use crate::vocabulary::unit::Unit;
 
 #[test]
 fn flags_beat_the_rig_file_which_beats_the_recording_which_beats_the_data_set() {
@@ -113,8 +117,8 @@ fn each_snapshot_may_have_its_own_speed() {
         let (listing, rig) =
             open_folder(folder.path(), &request, &FolderOptions::default()).unwrap();
         rig.rpm_of(
-            &listing.snapshots[1],
-            &crate::recording::read(&listing.snapshots[1].path).unwrap(),
+            listing.snapshots[1].rpm,
+            &crate::waveforms::format::read(&listing.snapshots[1].path).unwrap(),
         )
     };
     assert_eq!([second_rpm(None), second_rpm(Some(800.0))], [950.0, 800.0]);

@@ -1,7 +1,8 @@
 //! Tables of readings.
 
 use super::*;
-use crate::recording::{DateOrder, Table};
+use crate::tables::table::Table;
+use crate::vocabulary::stamp::DateOrder;
 
 fn table(text: &str, order: Option<DateOrder>) -> Table {
     Table::parse(&mut text.as_bytes(), Path::new("trend.csv"), order).unwrap()
@@ -97,7 +98,8 @@ fn a_bad_cell_or_an_unclear_date_names_its_line() {
 #[test]
 fn a_workbook_is_a_table_whose_lines_are_its_rows() {
     let levels =
-        crate::recording::read_table(&fixtures().with_file_name("levels.xlsx"), None).unwrap();
+        crate::waveforms::format::read_table(&fixtures().with_file_name("levels.xlsx"), None)
+            .unwrap();
     assert_eq!(
         series(&levels),
         (
@@ -119,14 +121,15 @@ fn levels_are_told_from_other_columns_and_a_status_is_a_gap() {
         0,1500,1480,1,2.0,5.1,41,80.5,12,3.0\n1,1500,1470,Bad Input,Bad Input,5.2,42,81.5,12,3.1\n2,1500,1475,1,2.1,5.3,41,82.5,12,3.0\n";
     write(folder.path(), "levels.csv", text);
     let path = folder.path().join("levels.csv");
-    let asset = crate::recording::read_levels(&path, &Default::default(), &Default::default())
-        .unwrap()
-        .remove(0);
-    let velocity = Some(crate::recording::Unit::MillimetresPerSecond);
+    let asset =
+        crate::folders::levels::read_levels(&path, &Default::default(), &Default::default())
+            .unwrap()
+            .remove(0);
+    let velocity = Some(crate::vocabulary::unit::Unit::MillimetresPerSecond);
     assert_eq!(
         asset.channels,
         [("DE", velocity), ("NDE peak", None)]
-            .map(|(name, unit)| crate::recording::Gauge::named(name, unit))
+            .map(|(name, unit)| crate::vocabulary::gauge::Gauge::named(name, unit))
     );
     let second = &asset.listing.snapshots[1];
     assert_eq!(

@@ -1,7 +1,5 @@
 //! A run's verdict and forecast in plain words.
 
-use jiff::civil::DateTime;
-
 use crate::attention::AttentionKind;
 use crate::bearing::Fault;
 use crate::forecast::Quantiles;
@@ -10,6 +8,7 @@ use crate::report::page::{Fact, Statement};
 use crate::report::summary::{Assessment, DatedMoment, LevelSource, Plan, Summary};
 use crate::report::words::{duration, percent, plural};
 use crate::report::{attention, names};
+use crate::vocabulary::date::Date;
 
 /// A statement lists this many attentions; the page has the others further down.
 pub(super) const ATTENTIONS_SHOWN: usize = 3;
@@ -232,7 +231,7 @@ pub(in crate::report) fn life(rul_s: Quantiles) -> String {
 fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact> {
     let from = Some(&plan.as_of).filter(|as_of| as_of.index != latest);
     let from = from.map(|as_of| format!(", counted from the last good reading, {}", moment(as_of)));
-    let on = |date: Option<DateTime>| date.map(names::date);
+    let on = |date: Option<Date>| date.map(names::date);
     let mut facts = vec![(
         "Life left",
         format!(

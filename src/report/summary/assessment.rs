@@ -1,7 +1,6 @@
 //! The part of summary.json that the monitor knows by itself, at a cost that does not grow with the run.
 
 use jiff::SignedDuration;
-use jiff::civil::DateTime;
 use serde::{Deserialize, Serialize};
 
 use crate::attention::Notice;
@@ -9,6 +8,7 @@ use crate::bearing::Fault;
 use crate::forecast::Quantiles;
 use crate::monitor::{Alarm, Attention, BearingStatus, Moment, Monitor, Role, State, Velocity};
 use crate::report::attention::notice;
+use crate::vocabulary::date::Date;
 
 /// With this many of the latest files skipped, `outdated_by` tells their number.
 const OUTDATED: usize = 3;
@@ -42,7 +42,7 @@ pub(crate) struct DatedMoment {
     pub(crate) time_s: f64,
     pub(crate) operating_s: f64,
     pub(crate) file: String,
-    pub(crate) date: Option<DateTime>,
+    pub(crate) date: Option<Date>,
 }
 
 /// The latest forecast in a planner's terms. Its dates hold if the machine runs without a pause.
@@ -50,14 +50,14 @@ pub(crate) struct DatedMoment {
 pub(crate) struct Plan {
     /// The reading from which the forecast counts.
     pub(crate) as_of: DatedMoment,
-    pub(crate) p05_date: Option<DateTime>,
-    pub(crate) p50_date: Option<DateTime>,
-    pub(crate) p95_date: Option<DateTime>,
+    pub(crate) p05_date: Option<Date>,
+    pub(crate) p50_date: Option<Date>,
+    pub(crate) p95_date: Option<Date>,
     pub(crate) horizon_s: f64,
     pub(crate) failure_probability: f64,
     pub(crate) risk: f64,
     pub(crate) safe_s: Option<f64>,
-    pub(crate) safe_date: Option<DateTime>,
+    pub(crate) safe_date: Option<Date>,
     pub(crate) failure_level: LevelSource,
     pub(crate) fleet_runs: usize,
     pub(crate) fleet_failures: usize,
@@ -107,7 +107,7 @@ pub(crate) struct EndedAlarm {
     pub(crate) replaced: bool,
 }
 
-pub(crate) fn later(date: Option<DateTime>, time_s: Option<f64>) -> Option<DateTime> {
+pub(crate) fn later(date: Option<Date>, time_s: Option<f64>) -> Option<Date> {
     date?
         .checked_add(SignedDuration::try_from_secs_f64(time_s?.round()).ok()?)
         .ok()

@@ -1,6 +1,5 @@
 //! The table `machines`.
 
-use jiff::civil::DateTime;
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +8,7 @@ use crate::diagnosis::SpectrumSettings;
 use crate::monitor::{Measurer, State};
 use crate::pipeline;
 use crate::recording::{Listing, Rig, Timing};
+use crate::vocabulary::date::Date;
 
 /// What a machine's stored measurements and times rest on.
 #[derive(Clone, Serialize, Deserialize)]
@@ -17,7 +17,7 @@ pub(in crate::watch) struct Facts {
     pub(in crate::watch) spectrum: SpectrumSettings,
     pub(in crate::watch) timing: Timing,
     /// Where `time_s` is 0: as a date, and on the clock of the source of the times.
-    pub(in crate::watch) start: Option<DateTime>,
+    pub(in crate::watch) start: Option<Date>,
     pub(in crate::watch) origin_s: f64,
 }
 

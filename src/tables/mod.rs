@@ -1,0 +1,3 @@
+//! Tables of readings.
+
+pub(crate) mod table;
