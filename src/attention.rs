@@ -13,7 +13,7 @@ pub enum AttentionKind {
     UnexplainedLines,
     /// A part's lines are beyond chance, yet no stronger than a sound bearing's can be.
     FaintLines,
-    /// The latest reading is far above the others.
+    /// One of the latest readings is far above the others.
     SuddenRise,
     /// The level moved to a new value, and the spectrum kept its shape.
     LevelStep,
@@ -42,6 +42,12 @@ impl AttentionKind {
             Self::Machine => "machine",
         }
     }
+
+    /// Their names, each once, with spaces between.
+    pub(crate) fn list(kinds: impl Iterator<Item = Self>) -> String {
+        let kinds: std::collections::BTreeSet<_> = kinds.collect();
+        Vec::from_iter(kinds.into_iter().map(Self::name)).join(" ")
+    }
 }
 
 /// One entry of `attention` in the results.
@@ -58,13 +64,7 @@ impl Notice {
     /// The kinds among `notices` as JSON names them, each once, with spaces between.
     #[cfg(feature = "cli")]
     pub(crate) fn kinds(notices: &[Self]) -> String {
-        let kinds: std::collections::BTreeSet<_> =
-            notices.iter().map(|notice| notice.kind).collect();
-        kinds
-            .into_iter()
-            .map(AttentionKind::name)
-            .collect::<Vec<_>>()
-            .join(" ")
+        AttentionKind::list(notices.iter().map(|notice| notice.kind))
     }
 }
 

@@ -43,6 +43,8 @@ class Monitor:
         *,
         rpm: float | None = None,
         load: float | None = None,
+        temperature_c: float | None = None,
+        point: str | None = None,
     ) -> Status:
         """Take in the next snapshot, and return what is known now.
 
@@ -54,8 +56,11 @@ class Monitor:
             samples: One channel, or samples by channels.
             rpm: The speed now, if it is not the usual one. 0 is a standstill.
             load: In any unit, if it varies.
+            temperature_c: The bearing's, if it is measured.
+            point: Where it was measured, if the machine's points are read one by one.
         """
-        return _status(*self._native.push(time_s, channel_rows(samples), rpm, load))
+        beside = (load, temperature_c, point)
+        return _status(*self._native.push(time_s, channel_rows(samples), rpm, beside))
 
     def push_levels(
         self,
@@ -64,13 +69,19 @@ class Monitor:
         *,
         rpm: float | None = None,
         load: float | None = None,
+        temperature_c: float | None = None,
+        point: str | None = None,
     ) -> Status:
         """As `push`, for an overall level or one for each channel. NaN is a missing reading."""
         readings = series(np.atleast_1d(levels), "levels")
-        return _status(*self._native.push_levels(time_s, readings, rpm, load))
+        beside = (load, temperature_c, point)
+        return _status(*self._native.push_levels(time_s, readings, rpm, beside))
 
     def record(self, time_s: float, event: str, bearing: str | None = None) -> None:
-        """Tell of a "bearing replaced" or a "sensor remounted", at one named bearing or at all."""
+        """Tell of an event at one named bearing, or at all.
+
+        It is "bearing replaced", "sensor remounted", "lubricated" or "normal".
+        """
         self._native.record(time_s, event, bearing)
 
     @property

@@ -50,6 +50,8 @@ class Status(Record):
     rul_s: Record | None
     plan: Record | None
     attention: list[Record]
+    conditions: list[Record]
+    learning: Record | None
     bearings: list[Record]
 
     def __repr__(self) -> str:

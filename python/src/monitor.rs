@@ -19,6 +19,9 @@ use crate::work::released;
 /// The status as JSON, and why the latest snapshot was skipped.
 type Told = (String, Option<String>);
 
+/// The load, the temperature and the point of a reading.
+type Beside = (Option<f64>, Option<f64>, Option<String>);
+
 #[pyclass(frozen, module = "bearing_rul._native")]
 pub struct Monitor {
     engine: Mutex<engine::Monitor>,
@@ -106,12 +109,12 @@ impl Monitor {
         time_s: f64,
         rows: PyReadonlyArray2<f32>,
         rpm: Option<f64>,
-        load: Option<f64>,
+        beside: Beside,
     ) -> PyResult<Told> {
         let channels: Vec<&[f32]> = rows.as_slice()?.chunks(rows.as_array().ncols()).collect();
         self.with(py, |monitor| {
             let (measurer, rpm) = (monitor.measurer().zip(rpm.or(self.rpm))).ok_or(Error::NoRig)?;
-            take_in(monitor, time_s, measurer.measure(rpm, &channels)?, load)
+            take_in(monitor, time_s, measurer.measure(rpm, &channels)?, beside)
         })
     }
 
@@ -121,14 +124,14 @@ impl Monitor {
         time_s: f64,
         levels: Vec<f64>,
         rpm: Option<f64>,
-        load: Option<f64>,
+        beside: Beside,
     ) -> PyResult<Told> {
         self.with(py, |monitor| {
             let mut measurement = Measurement::of_levels(&levels)?;
             if let Some(rpm) = rpm {
                 measurement = measurement.at_rpm(rpm)?;
             }
-            take_in(monitor, time_s, measurement, load)
+            take_in(monitor, time_s, measurement, beside)
         })
     }
 
@@ -156,8 +159,14 @@ fn take_in(
     monitor: &mut engine::Monitor,
     time_s: f64,
     mut measurement: Measurement,
-    load: Option<f64>,
+    (load, temperature_c, point): Beside,
 ) -> Result<Told, Error> {
+    if let Some(celsius) = temperature_c {
+        measurement = measurement.with_temperature("the bearing", celsius);
+    }
+    if let Some(point) = point {
+        measurement = measurement.at_point(&point);
+    }
     if let Some(load) = load {
         measurement = measurement.under_load(load);
     }

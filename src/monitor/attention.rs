@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Defect, Moment, Skip, Velocity};
-use crate::attention::AttentionKind;
+use crate::attention::{AttentionKind, ConditionKind};
 use crate::bearing::Fault;
 use crate::diagnosis::{CannotJudge, UnexplainedFamily};
 
@@ -12,6 +12,9 @@ use crate::diagnosis::{CannotJudge, UnexplainedFamily};
 pub struct Attention {
     pub(crate) channel: Option<usize>,
     pub(crate) concern: Concern,
+    /// The named point that it concerns as a whole.
+    #[serde(default)]
+    pub(crate) point: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,7 +27,7 @@ pub(crate) enum Concern {
     Unconfirmed(Fault),
     /// The cage's lines are strong, and nothing has risen.
     CageLines,
-    /// The latest reading is this many times the healthy level.
+    /// One of the latest readings is this many times the healthy level.
     SuddenRise {
         factor: f64,
     },
@@ -37,6 +40,18 @@ pub(crate) enum Concern {
     LevelRise {
         since: Moment,
         factor: f64,
+    },
+    /// The velocity has risen, and the acceleration beside it has not.
+    VelocityRise {
+        since: Moment,
+        factor: f64,
+    },
+    /// A temperature is lastingly above its normal, or beyond its limit, or both.
+    Overheating {
+        thermometer: String,
+        celsius: f64,
+        normal_c: Option<f64>,
+        limit_c: Option<f64>,
     },
     /// The signs of damage vanished within a few readings.
     FellBack {
@@ -87,8 +102,14 @@ impl Attention {
             Concern::Skipped { .. } | Concern::Quiet { .. } | Concern::Overdue { .. } => {
                 AttentionKind::Stale
             }
-            Concern::Velocity(_) => AttentionKind::Velocity,
+            Concern::Velocity(_) | Concern::VelocityRise { .. } => AttentionKind::Velocity,
+            Concern::Overheating { .. } => AttentionKind::Machine,
         }
+    }
+
+    /// The condition of the machine that it tells of, if its kind is [`AttentionKind::Machine`].
+    pub fn condition(&self) -> Option<ConditionKind> {
+        matches!(self.concern, Concern::Overheating { .. }).then_some(ConditionKind::Overheating)
     }
 
     /// The channel that it concerns, from 0; `None` for the whole machine.
@@ -102,6 +123,25 @@ impl Concern {
         Attention {
             channel: channel.into(),
             concern: self,
+            point: None,
+        }
+    }
+
+    pub(super) fn at(self, point: Option<String>) -> Attention {
+        Attention {
+            point,
+            ..self.on(None)
+        }
+    }
+
+    /// How many times its normal the level is, if that is the concern.
+    pub(super) fn factor(&self) -> Option<f64> {
+        match *self {
+            Self::SuddenRise { factor }
+            | Self::LevelStep { factor, .. }
+            | Self::LevelRise { factor, .. }
+            | Self::VelocityRise { factor, .. } => Some(factor),
+            _ => None,
         }
     }
 
@@ -109,6 +149,7 @@ impl Concern {
     pub(super) fn after(mut self, origin: Moment) -> Self {
         if let Self::LevelStep { at, .. }
         | Self::LevelRise { since: at, .. }
+        | Self::VelocityRise { since: at, .. }
         | Self::FellBack { at } = &mut self
         {
             *at = at.after(origin);

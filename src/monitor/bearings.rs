@@ -7,7 +7,8 @@ use super::sensor::Sensor;
 use super::{Alarm, BearingStatus, Moment, Settings, Signal, State};
 use crate::bearing::Fault;
 use crate::forecast::RulDistribution;
-use crate::recording::Place;
+use crate::plant::installation::Place;
+use crate::vocabulary::gauge::Quantity;
 
 /// A channel or a bearing takes the lead only by this factor, so that the verdict does not flap.
 const LEAD: f64 = 1.25;
@@ -47,6 +48,12 @@ impl Life {
         }
     }
 
+    /// The same bearing, heard by other channels.
+    pub(super) fn at(mut self, place: Place) -> Self {
+        (self.status.name, self.status.channels) = (place.name.clone(), place.channels.clone());
+        Self { place, ..self }
+    }
+
     pub(super) fn remaining_life(&self, settings: &Settings) -> Option<RulDistribution> {
         self.status.forecast?;
         self.outlook.remaining_life(settings)
@@ -75,10 +82,20 @@ impl Life {
     ) -> BearingStatus {
         let (channels, before) = (&self.place.channels, &self.status);
         let severity = |&channel: &usize| sensors[channel].health.severity();
-        let damaged = channels
-            .iter()
-            .copied()
-            .filter(|&one| sensors[one].health.finding.is_some());
+        let is_of = |channel: usize, quantity| sensors[channel].quantity == quantity;
+        let shows = |channel: usize| sensors[channel].health.finding.is_some();
+        let accelerations = || {
+            channels
+                .iter()
+                .filter(|&&one| is_of(one, Quantity::Acceleration))
+        };
+        // Beside an acceleration, a velocity tells of the bearing only if it alone shows damage.
+        let tells = |&one: &usize| {
+            let is_sole = shows(one) && !accelerations().any(|&other| shows(other));
+            !is_of(one, Quantity::Velocity) || accelerations().next().is_none() || is_sole
+        };
+        let telling = channels.iter().copied().filter(tells);
+        let damaged = telling.clone().filter(|&one| shows(one));
         let leader = (before.fault != Fault::None).then_some(before.channel);
         let source = lead(damaged, leader, |channel| severity(&channel));
         let heard = channels
@@ -88,7 +105,7 @@ impl Life {
         let channel = source.or(heard).unwrap_or(channels[0]);
         let (sensor, severity) = (
             &sensors[channel],
-            channels.iter().map(severity).fold(0.0, f64::max),
+            telling.map(|one| severity(&one)).fold(0.0, f64::max),
         );
         let is_read = match source {
             Some(source) => signals[source].is_some(),
@@ -112,7 +129,12 @@ impl Life {
             channel,
             state: match forecast {
                 _ if source.is_none() => State::Healthy,
-                Some(forecast) if forecast.failure_probability > settings.risk => State::Critical,
+                Some(forecast)
+                    if forecast.failure_probability > settings.risk
+                        && self.outlook.is_pressing(settings) =>
+                {
+                    State::Critical
+                }
                 _ => State::Damaged,
             },
             fault: faults
@@ -124,7 +146,7 @@ impl Life {
             forecast,
             as_of,
             transmitted_from: None,
-            installed: Some(sensor.born).filter(|born| born.position > 0),
+            installed: sensor.installed,
             ..before.clone()
         }
     }

@@ -13,9 +13,11 @@ const RECURRING: f64 = 0.3;
 
 /// Snapshots this far apart are a route's, or those of a sensor that saves its battery.
 const SLOW_S: f64 = 20.0 * 3600.0;
-/// A snapshot is overdue after these multiples of the usual and of the longest interval, and no
-/// sooner than files take to arrive.
+/// A snapshot is overdue after these multiples of the usual interval and of a gap that recurs, and
+/// no sooner than files take to arrive.
 const OVERDUE: (f64, f64) = (3.0, 1.5);
+/// A gap recurs if there were two within five weeks, as a weekend does. So many longest are kept.
+const GAPS: (f64, usize) = (35.0 * 86_400.0, 6);
 const LEAST_OVERDUE_S: f64 = 300.0;
 
 /// How much one reading must count.
@@ -34,8 +36,13 @@ pub(super) enum Pace {
 pub(super) struct Clock {
     latest_s: Option<f64>,
     intervals_s: Recent<RECENT>,
-    longest_s: f64,
+    /// The longest recent intervals, the longest first, each with the time at which it began.
+    #[serde(default)]
+    gaps_s: Vec<(f64, f64)>,
     operating_s: f64,
+    /// What the latest snapshot added to it.
+    #[serde(default)]
+    step_s: f64,
 }
 
 impl Clock {
@@ -47,16 +54,38 @@ impl Clock {
         let (interval_s, usual_s) = (time_s - before_s, self.intervals_s.median());
         let unusual = interval_s > PAUSE * usual_s
             && (self.intervals_s.iter()).all(|&other_s| other_s < RECURRING * interval_s);
-        self.operating_s += match pause_s.map_or(unusual, |pause_s| interval_s > pause_s) {
+        self.step_s = match pause_s.map_or(unusual, |pause_s| interval_s > pause_s) {
             _ if standing => 0.0,
             true => usual_s.min(pause_s.unwrap_or(interval_s)),
             false => interval_s,
         };
-        self.longest_s = self.longest_s.max(interval_s);
+        self.operating_s += self.step_s;
+        self.gaps_s
+            .retain(|&(_, since_s)| time_s - since_s < GAPS.0);
+        let place = self.gaps_s.partition_point(|gap| gap.0 > interval_s);
+        self.gaps_s.insert(place, (interval_s, before_s));
+        self.gaps_s.truncate(GAPS.1);
         if interval_s > 0.0 {
             self.intervals_s.push(interval_s);
         }
         self.operating_s
+    }
+
+    pub(super) fn operating_s(&self) -> f64 {
+        self.operating_s
+    }
+
+    pub(super) fn step_s(&self) -> f64 {
+        self.step_s
+    }
+
+    pub(super) fn latest_s(&self) -> Option<f64> {
+        self.latest_s
+    }
+
+    /// NaN before the second snapshot.
+    pub(super) fn usual_s(&self) -> f64 {
+        self.intervals_s.median()
     }
 
     /// Whether snapshots come as seldom as on a route, where each must count.
@@ -66,9 +95,9 @@ impl Clock {
 
     /// Whether a snapshot should have come within `silent_s` of the latest.
     pub(super) fn is_overdue(&self, silent_s: f64) -> bool {
-        let (usual, longest) = OVERDUE;
-        silent_s > usual * self.intervals_s.median()
-            && silent_s > (longest * self.longest_s).max(LEAST_OVERDUE_S)
+        let recurring_s = self.gaps_s.get(1).map_or(0.0, |gap| gap.0);
+        silent_s > (OVERDUE.1 * recurring_s).max(LEAST_OVERDUE_S)
+            && silent_s > OVERDUE.0 * self.usual_s()
     }
 }
 
@@ -91,6 +120,22 @@ mod tests {
             [0.0, 10.0, 20.0, 45.0, 55.0, 65.0, 65.0, 75.0]
         );
         assert_eq!(operating_times_s(&snapshots, Some(1e4))[7], 5020.0);
+    }
+
+    #[test]
+    fn weekends_excuse_a_silence_and_one_outage_does_not() {
+        let after = |is_logged: fn(u32) -> bool| {
+            let mut clock = Clock::default();
+            for hour in (0..2000).filter(|&hour| is_logged(hour)) {
+                clock.push(3600.0 * f64::from(hour), false, None);
+            }
+            [2.0, 5.0, 50.0, 80.0].map(|hours| clock.is_overdue(3600.0 * hours))
+        };
+        assert_eq!(
+            after(|hour| !(1200..1896).contains(&hour)),
+            [false, true, true, true]
+        );
+        assert_eq!(after(|hour| hour % 168 < 120), [false, false, false, true]);
     }
 
     #[test]

@@ -1,82 +1,106 @@
-//! The stages that each snapshot passes: admission, the clock, each channel, each bearing.
+//! The stages that each snapshot passes: its point, each channel, each bearing.
 
 use serde::{Deserialize, Serialize};
 
-use super::absence::Absence;
-use super::admission::{Layout, admit};
 use super::bearings::{self, Life};
-use super::clock::{Clock, Pace};
-use super::opening::{FEW, FalseStart};
-use super::sensor::{LASTING, Sensor};
+use super::level::Company;
+use super::point::{FalseStart, Point};
+use super::sensor::Sensor;
+use super::standstill::is_stated_to_run;
 use super::{
-    Alarm, Attention, ChannelStatus, Concern, Defect, Entry, Measurement, Moment, Planned, Role,
-    Settings, Signal, Skip, State, Status, Velocity,
+    Alarm, Defect, Duty, Entry, Measurement, Moment, Planned, Settings, Signal, Skip, State, Status,
 };
-use crate::bearing::Fault;
 use crate::forecast::RulDistribution;
-use crate::recording::{Event, Unit};
-
-/// A series is short, and each of its readings must count, up to this many.
-const SHORT: usize = 24;
+use crate::plant::installation::{Event, Installation, Mount};
+use crate::vocabulary::gauge::Quantity;
+use crate::vocabulary::unit::Unit;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(super) struct Course {
-    layout: Option<Layout>,
-    clock: Clock,
-    /// The clock's time at the first usable snapshot.
-    origin_s: Option<f64>,
-    absence: Absence,
-    /// The leap with which the run begins, if it might also have been a sudden failure.
-    leapt: Option<Moment>,
-    sensors: Vec<Sensor>,
-    lives: Vec<Life>,
+    pub(super) points: Vec<Point>,
+    /// The point of the latest snapshot, which also takes the files that could not be read.
+    latest_point: usize,
+    /// The name and the unit of every point's channels, in the order in which they first came.
+    pub(super) channels: Vec<(String, Option<Unit>)>,
+    pub(super) sensors: Vec<Sensor>,
+    pub(super) lives: Vec<Life>,
     /// The damaged bearing that the verdict is about.
-    leader: Option<usize>,
+    pub(super) leader: Option<usize>,
     ended: Vec<Alarm>,
-    /// The attention as of the latest usable snapshot.
-    attention: Vec<Attention>,
-    status: Status,
+    /// The time of the first usable reading.
+    pub(super) began_s: Option<f64>,
+    /// What readings of a duty alone have said. It holds for those that state none.
+    told: Duty,
+    pub(super) status: Status,
 }
 
+/// A usable reading: for each of its channels, the machine's channel and its defect.
+type Admitted = Vec<(usize, Option<Defect>)>;
+
 impl Course {
-    pub(super) fn after(start: &FalseStart) -> Self {
-        let stood = start.reason == Skip::Standstill;
-        let stood_s = start
-            .held
-            .first()
-            .filter(|_| stood)
-            .map_or(0.0, |first| first.time_s - start.since_s);
-        Self {
-            absence: Absence::after_standstill(stood_s),
-            leapt: (start.held.first().filter(|_| stood && start.count > FEW)).map(|first| {
-                Moment {
-                    index: first.index,
-                    time_s: first.time_s,
-                    ..Moment::default()
-                }
-            }),
-            ..Self::default()
-        }
-    }
-
-    pub(super) fn status(&self) -> &Status {
-        &self.status
-    }
-
     pub(super) fn ended_alarms(&self) -> &[Alarm] {
         &self.ended
     }
 
     pub(super) fn is_overdue(&self, silent_s: f64) -> bool {
-        self.clock.is_overdue(silent_s)
-    }
-
-    pub(super) fn channels(&self) -> &[(String, Option<Unit>)] {
-        self.layout.as_ref().map_or(&[], |layout| &layout.channels)
+        (self.points.iter()).any(|point| point.clock.is_overdue(silent_s))
     }
 
     pub(super) fn remaining_life(&self, settings: &Settings) -> Option<RulDistribution> {
         self.shown()?.remaining_life(settings)
+    }
+
+    /// Whether the entry shows that those before it were no part of the run. The course has then
+    /// begun anew. A machine of several points keeps its past, and only that point begins anew.
+    pub(super) fn reconsider(&mut self, entry: &Entry, settings: &Settings) -> Option<FalseStart> {
+        let number = self.point_of(entry);
+        if entry.record.as_ref().is_ok_and(Measurement::is_aside) {
+            return None;
+        }
+        let duty = self.duty_of(entry);
+        let (point, is_alone) = (&self.points[number], self.points.len() == 1);
+        let (channels, clock) = (point.channels.clone(), point.clock.clone());
+        let start = self.points[number].reconsider(entry, duty, &self.sensors, settings)?;
+        if is_alone {
+            let mut point = self.points.remove(0);
+            (point.layout, point.channels) = Default::default();
+            *self = Self {
+                points: vec![point],
+                told: self.told,
+                ..Self::default()
+            };
+            return Some(start);
+        }
+        self.points[number].clock = clock;
+        (channels.into_iter())
+            .for_each(|channel| self.sensors[channel] = Sensor::new(settings.rule));
+        None
+    }
+
+    fn point_of(&mut self, entry: &Entry) -> usize {
+        let name = entry.record.as_ref().map(|measurement| &measurement.point);
+        let known = match name {
+            Ok(name) => self.points.iter().position(|point| point.name == *name),
+            Err(_) => (!self.points.is_empty()).then_some(self.latest_point),
+        };
+        // Until its first reading, the first point is whichever comes.
+        if known.is_none()
+            && self.points.len() == 1
+            && self.channels.is_empty()
+            && self.points[0].name.is_none()
+        {
+            self.points.clear();
+        }
+        self.latest_point = known.unwrap_or_else(|| {
+            (self.points).push(Point::new(name.ok().cloned().flatten()));
+            self.points.len() - 1
+        });
+        self.latest_point
+    }
+
+    fn duty_of(&self, entry: &Entry) -> Duty {
+        (entry.record.as_ref()).map_or(self.told, |measurement| measurement.duty.or(self.told))
     }
 
     /// Takes the events that are due out of `events`, once a snapshot of the running machine comes.
@@ -86,101 +110,222 @@ impl Course {
         events: &mut Vec<Planned>,
         settings: &Settings,
     ) -> &Status {
+        let (number, duty) = (self.point_of(entry), self.duty_of(entry));
         let due = events.partition_point(|planned| planned.0 <= entry.time_s);
-        let admitted = self.admit(entry, &events[..due], settings);
-        let standing = admitted.as_ref().is_err_and(Skip::is_standstill);
-        let clock_s = self.clock.push(entry.time_s, standing, settings.pause_s);
-        match admitted {
-            Err(skip) => {
-                self.leapt = self.leapt.filter(|_| !standing);
-                let absent = self.absence.push(entry.time_s, &skip, self.clock.is_slow());
-                let absent = absent.map(|concern| concern.on(None));
-                self.status.attention = absent.into_iter().chain(self.attention.clone()).collect();
-                self.status.skipped = Some(skip);
-            }
-            Ok((measurement, defects)) => {
-                let now = Moment {
-                    index: entry.index,
-                    time_s: entry.time_s,
-                    operating_s: clock_s - *self.origin_s.get_or_insert(clock_s),
-                    position: self.status.latest.map_or(0, |latest| latest.position + 1),
-                };
-                self.absence.end(now.time_s);
-                events
-                    .drain(..due)
-                    .for_each(|planned| self.apply(&planned, now, settings));
-                self.judge(now, measurement, defects, settings);
+        let aside = entry.record.as_ref().ok().filter(|one| one.is_aside());
+        let admitted = match aside {
+            Some(measurement) => self.admit_aside(measurement),
+            None => self.admit(number, entry, &events[..due], settings),
+        };
+        let latest = self.status.latest;
+        let mut now = Moment {
+            index: entry.index,
+            time_s: entry.time_s,
+            operating_s: latest.map_or(0.0, |latest| latest.operating_s),
+            position: latest.map_or(0, |latest| latest.position + 1),
+        };
+        if aside.is_none() {
+            let (point, standing) = (
+                &mut self.points[number],
+                admitted.as_ref().is_err_and(Skip::is_standstill),
+            );
+            point.clock.push(entry.time_s, standing, settings.pause_s);
+            match &admitted {
+                Ok(_) => {
+                    self.began_s.get_or_insert(entry.time_s - now.operating_s);
+                    now.operating_s = point.count(entry.time_s, now.operating_s);
+                    (events.drain(..due)).for_each(|planned| self.apply(&planned, now, settings));
+                }
+                Err(skip) if point.skip(entry.time_s, skip) => {
+                    (point.channels.iter())
+                        .for_each(|&channel| self.sensors[channel].health.level.rest());
+                }
+                Err(_) => {}
             }
         }
+        if let Ok(measurement) = &entry.record {
+            let context = self.points[number].context(now, duty, &[], settings);
+            self.points[number].feel(measurement, &context, settings);
+        }
+        match entry
+            .record
+            .as_ref()
+            .map_err(Skip::clone)
+            .and_then(|one| Ok((one, admitted?)))
+        {
+            Ok((measurement, admitted)) => self.judge(now, (measurement, duty), admitted, settings),
+            Err(skip) => self.status.skipped = Some(skip),
+        }
+        self.status.attention = self.attention(entry.time_s, settings);
         &self.status
     }
 
-    fn admit<'a>(
+    /// A reading of a duty or of temperatures alone changes no verdict on a bearing.
+    fn admit_aside(&mut self, measurement: &Measurement) -> Result<Admitted, Skip> {
+        self.told = measurement.duty.or(self.told);
+        match self.status.skipped.clone().filter(Skip::is_standstill) {
+            _ if self.told.stands() => Err(Skip::DeclaredStandstill),
+            Some(standstill) => Err(standstill),
+            None if self.status.latest.is_none() => Err(Skip::NoSignal(Defect::Missing)),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn admit(
         &mut self,
-        entry: &'a Entry,
+        number: usize,
+        entry: &Entry,
         due: &[Planned],
         settings: &Settings,
-    ) -> Result<(&'a Measurement, Vec<Option<Defect>>), Skip> {
-        let measurement = entry.record.as_ref().map_err(Skip::clone)?;
-        if measurement.duty.stands() {
+    ) -> Result<Admitted, Skip> {
+        let (measurement, duty) = (
+            entry.record.as_ref().map_err(Skip::clone)?,
+            self.duty_of(entry),
+        );
+        let point = &mut self.points[number];
+        let mut places = point.layout.places(measurement);
+        if duty.stands() {
+            let heard = point.hear(measurement, &places.unwrap_or_default(), &self.sensors);
+            point.standstill.learn(&heard);
             return Err(Skip::DeclaredStandstill);
         }
-        if measurement.is_zero() && measurement.duty.running.is_none() {
+        if measurement.is_zero() && !is_stated_to_run(measurement, duty) {
             return Err(Skip::Standstill);
         }
-        let layout = self.layout.get_or_insert_with(|| Layout::of(measurement));
-        match layout.check(measurement) {
-            // New sensors may well have another unit or rate.
-            Err(Skip::Unit { .. } | Skip::Rate { .. }) if !due.is_empty() => {
-                *layout = Layout::of(measurement)
+        // New sensors may well have another unit or rate.
+        let is_other = matches!(places, Err(Skip::Unit { .. } | Skip::Rate { .. }));
+        if point.channels.is_empty() || (is_other && !due.is_empty()) {
+            point.layout.adopt(measurement);
+            for (&channel, (_, unit)) in point.channels.iter().zip(&point.layout.channels) {
+                self.channels[channel].1 = *unit;
             }
-            other => other?,
+            places = point.layout.places(measurement);
         }
-        if self.sensors.is_empty() {
-            let names: Vec<&str> = layout
-                .channels
-                .iter()
-                .map(|(name, _)| name.as_str())
-                .collect();
-            let places = settings
-                .installation
-                .places(&names, settings.orders)
-                .into_iter();
-            let places =
-                places.filter_map(|place| place.keeping(|channel| settings.follows(channel)));
-            self.lives = places.map(Life::new).collect();
-            self.sensors = vec![Sensor::new(settings.rule, Moment::default()); names.len()];
-        }
+        let places = places?;
+        self.add_channels(number, measurement, &places, settings);
         // After work on a bearing its level may be any, but for that of a standstill.
-        let renewed = self
-            .lives
-            .iter()
-            .filter(|life| due.iter().any(|one| concerns(one, life)));
-        for &channel in renewed.flat_map(|life| &life.place.channels) {
-            self.sensors[channel].expect_change();
+        for life in &self.lives {
+            if due
+                .iter()
+                .any(|one| one.1 != Event::Lubricated && concerns(one, life))
+            {
+                (life.place.channels.iter())
+                    .for_each(|&channel| self.sensors[channel].expect_change());
+            }
         }
-        Ok((
+        let point = &mut self.points[number];
+        let defects = point.admit(
             measurement,
-            admit(&mut self.sensors, measurement, settings.min_rms)?,
-        ))
+            (&places, duty),
+            &mut self.sensors,
+            settings.min_rms,
+        )?;
+        let channels = places.iter().map(|&place| point.channels[place]);
+        Ok(channels.zip(defects).collect())
+    }
+
+    fn add_channels(
+        &mut self,
+        number: usize,
+        measurement: &Measurement,
+        places: &[usize],
+        settings: &Settings,
+    ) {
+        let (point, before) = (&mut self.points[number], self.channels.len());
+        for (own, &place) in measurement.channels.iter().zip(places) {
+            if place >= point.channels.len() {
+                point.layout.channels.push((own.name.clone(), own.unit));
+                point.channels.push(self.channels.len());
+                let name = (point.name.as_ref())
+                    .map_or(own.name.clone(), |point| format!("{point} {}", own.name));
+                self.channels.push((name.trim().to_owned(), own.unit));
+                self.sensors.push(Sensor::new(settings.rule));
+            }
+            self.sensors[point.channels[place]].quantity = own.quantity;
+        }
+        if self.channels.len() > before {
+            self.group(settings);
+        }
+    }
+
+    /// The rig's bearings with a point's name standing for its channels, and then one for each point.
+    pub(super) fn installation(&self, settings: &Settings) -> (Installation, Vec<Mount>) {
+        let numbers =
+            |point: &Point| Vec::from_iter(point.channels.iter().map(|one| (one + 1).to_string()));
+        let mut listed = settings.installation.clone();
+        for mount in &mut listed.bearings {
+            let spell_out = |name: &String| {
+                let is_called = |point: &&Point| {
+                    point
+                        .name
+                        .as_ref()
+                        .is_some_and(|own| own.eq_ignore_ascii_case(name))
+                };
+                self.points
+                    .iter()
+                    .find(is_called)
+                    .map_or(vec![name.clone()], numbers)
+            };
+            mount.channels = mount.channels.iter().flat_map(spell_out).collect();
+        }
+        let own = self
+            .points
+            .iter()
+            .filter(|point| point.name.is_some())
+            .map(|point| Mount {
+                name: point.name.clone(),
+                channels: numbers(point),
+                orders: None,
+                shaft_ratio: 1.0,
+            });
+        (listed, own.collect())
+    }
+
+    /// Sorts the channels into bearings. One that is known keeps its past.
+    pub(super) fn group(&mut self, settings: &Settings) {
+        let names: Vec<&str> = self
+            .channels
+            .iter()
+            .map(|(name, _)| name.as_str())
+            .collect();
+        let (mut installation, of_points) = self.installation(settings);
+        installation.bearings.extend(of_points);
+        let places = installation.places(&names, settings.orders).into_iter();
+        let mut before = std::mem::take(&mut self.lives);
+        let leader = self.leader.map(|leader| before[leader].status.channel);
+        for place in places.filter_map(|place| place.keeping(|channel| settings.follows(channel))) {
+            let known =
+                (before.iter()).position(|life| place.channels.contains(&life.status.channel));
+            self.lives.push(match known {
+                Some(known) => before.remove(known).at(place),
+                None => Life::new(place),
+            });
+        }
+        let holds =
+            |life: &Life| leader.is_some_and(|channel| life.place.channels.contains(&channel));
+        self.leader = self.lives.iter().position(holds);
     }
 
     fn apply(&mut self, planned: &Planned, now: Moment, settings: &Settings) {
         for life in self.lives.iter_mut().filter(|life| concerns(planned, life)) {
             for &channel in &life.place.channels {
-                match planned.1 {
-                    Event::BearingReplaced => {
-                        self.sensors[channel] = Sensor::new(settings.rule, now)
-                    }
-                    Event::SensorRemounted | Event::Normal => {
-                        self.sensors[channel].remount(settings.rule)
-                    }
-                    Event::Lubricated => {}
-                }
+                self.sensors[channel].undergo(planned.1, now, settings.rule);
             }
             if planned.1 == Event::BearingReplaced {
                 self.ended.extend(life.alarm(now, true));
                 *life = Life::new(life.place.clone());
+            }
+            let is_its = |point: &&mut Point| {
+                point
+                    .channels
+                    .iter()
+                    .any(|one| life.place.channels.contains(one))
+            };
+            if planned.1 != Event::Lubricated {
+                self.points
+                    .iter_mut()
+                    .filter(is_its)
+                    .for_each(Point::renew_thermometers);
             }
         }
     }
@@ -188,28 +333,32 @@ impl Course {
     fn judge(
         &mut self,
         now: Moment,
-        measurement: &Measurement,
-        defects: Vec<Option<Defect>>,
+        (measurement, duty): (&Measurement, Duty),
+        admitted: Admitted,
         settings: &Settings,
     ) {
-        let (slow, mut signals) = (self.clock.is_slow(), Vec::<Option<&Signal>>::new());
-        for (channel, (sensor, defect)) in self.sensors.iter_mut().zip(defects).enumerate() {
-            let signal = measurement.signal(channel).filter(|_| defect.is_none());
+        let point = &self.points[self.latest_point];
+        let heard = point.hear(
+            measurement,
+            &point.layout.places(measurement).unwrap_or_default(),
+            &self.sensors,
+        );
+        let context = point.context(now, duty, &heard, settings);
+        let mut signals: Vec<Option<&Signal>> = vec![None; self.sensors.len()];
+        let mut slots = vec![None; self.sensors.len()];
+        for (slot, (channel, defect)) in admitted.into_iter().enumerate() {
+            let company = self.company(channel);
+            let (sensor, signal) = (
+                &mut self.sensors[channel],
+                measurement.signal(slot).filter(|_| defect.is_none()),
+            );
             if let Some(signal) = signal {
-                sensor.push(
-                    now,
-                    measurement.duty,
-                    signal,
-                    match now.since(sensor.born).position {
-                        _ if slow => Pace::Slow,
-                        ..SHORT => Pace::Short,
-                        _ => Pace::Dense,
-                    },
-                );
+                sensor.push(&context, signal, company);
             } else if let Some(defect) = defect {
-                sensor.miss(defect);
+                sensor.miss(defect, now);
             }
-            signals.push(signal.filter(|_| settings.follows(channel)));
+            (slots[channel], signals[channel]) =
+                (Some(slot), signal.filter(|_| settings.follows(channel)));
         }
         let (leader, ended) = bearings::judge(
             &mut self.lives,
@@ -220,125 +369,34 @@ impl Course {
         );
         self.leader = leader;
         self.ended.extend(ended);
-
-        let followed = || self.lives.iter().flat_map(|life| &life.place.channels);
-        let velocities = followed()
-            .filter_map(|&channel| Some((channel, self.sensors[channel].velocity(settings)?)));
-        let velocity = velocities.max_by(|a, b| a.1.rms_mm_s.total_cmp(&b.1.rms_mm_s));
-        let mut status = Status {
-            severity: self
-                .lives
-                .iter()
-                .map(|life| life.status.severity)
-                .fold(0.0, f64::max),
-            latest: Some(now),
-            attention: self.attend(now, &signals, velocity),
-            bearings: self.lives.iter().map(|life| life.status.clone()).collect(),
-            velocity: velocity.map(|(_, velocity)| velocity),
-            ..Status::default()
-        };
-        if let Some(Life { status: shown, .. }) = self.shown() {
-            (status.state, status.fault, status.channel) =
-                (shown.state, shown.fault, shown.channel);
-            (status.onset, status.forecast) = (shown.onset, shown.forecast);
-            status.rising = self.sensors[shown.channel]
-                .health
-                .finding
-                .is_some_and(|one| one.rising);
-        }
-        status.channels = (0..signals.len())
-            .map(|channel| self.channel_status(channel, signals[channel].is_some()))
-            .collect();
-        self.attention.clone_from(&status.attention);
-        self.status = status;
+        self.status = self.summarize(now, &slots, settings);
+        self.points[self.latest_point].standstill.has_run |= self.status.state != State::Healthy;
     }
 
-    /// The bearing that the verdict is about. Of sound ones, the one that may fail first.
-    fn shown(&self) -> Option<&Life> {
-        let risk = |life: &Life| {
-            life.status
-                .forecast
-                .map_or(0.0, |one| one.failure_probability)
-        };
-        let heard = self.lives.iter().filter(|life| life.status.as_of.is_some());
-        let sound = || {
-            heard
-                .min_by(|a, b| risk(b).total_cmp(&risk(a)))
-                .or(self.lives.first())
-        };
-        self.leader.map(|leader| &self.lives[leader]).or_else(sound)
-    }
-
-    fn attend(
-        &self,
-        now: Moment,
-        signals: &[Option<&Signal>],
-        velocity: Option<(usize, Velocity)>,
-    ) -> Vec<Attention> {
-        let only_levels = signals.iter().flatten().all(|one| one.waveform.is_none());
-        let of_machine = [
-            (only_levels && now.position + 1 < LASTING).then_some(Concern::TooFewLevels),
-            (self.leapt.filter(|_| now.position < SHORT)).map(|at| Concern::StartedUp { at }),
-        ];
-        let of_channels = self.lives.iter().flat_map(|life| {
-            let own = life.place.channels.iter().flat_map(|&channel| {
-                let concerns = self.sensors[channel].concerns(self.clock.is_slow());
-                concerns.into_iter().map(move |concern| concern.on(channel))
-            });
-            let mut own: Vec<Attention> = own.collect();
-            // One axis that could have shown a fault is enough, and so is one that does.
-            let is_blind = |one: &Attention| matches!(one.concern, Concern::CannotJudge(_));
-            let read = life
-                .place
-                .channels
-                .iter()
-                .filter(|&&channel| signals[channel].is_some());
-            let mut keep = own.iter().filter(|one| is_blind(one)).count() >= read.count()
-                && life.status.state == State::Healthy;
-            own.retain(|one| !is_blind(one) || std::mem::take(&mut keep));
-            own
-        });
-        let excessive = velocity.filter(|(_, velocity)| velocity.is_excessive());
-        (of_machine
-            .into_iter()
-            .flatten()
-            .map(|concern| concern.on(None)))
-        .chain(of_channels)
-        .chain(excessive.map(|(channel, velocity)| Concern::Velocity(velocity).on(channel)))
-        .collect()
-    }
-
-    fn channel_status(&self, channel: usize, is_read: bool) -> ChannelStatus {
-        let sensor = &self.sensors[channel];
-        let bearing = self
+    /// A bearing shows first in acceleration. Velocity alone points to the rotor or the mounting.
+    fn company(&self, channel: usize) -> Company {
+        let is_velocity = self.sensors[channel].quantity == Quantity::Velocity;
+        let life = self
             .lives
             .iter()
-            .position(|life| life.place.channels.contains(&channel));
-        let finding = bearing.and(sensor.finding());
-        let role = match bearing
-            .zip(finding)
-            .map(|(bearing, _)| (bearing, &self.lives[bearing].status))
-        {
-            Some((_, status)) if status.transmitted_from.is_some() => Role::Transmitted,
-            Some((bearing, _)) if Some(bearing) != self.leader => Role::Separate,
-            Some((_, status)) if status.channel == channel => Role::Source,
-            Some(_) => Role::SameBearing,
-            None if is_read => Role::Quiet,
-            None => Role::NotFollowed,
-        };
-        ChannelStatus {
-            role,
-            fault: finding.map_or(Fault::None, |(finding, _)| finding.fault),
-            onset: finding.and_then(|(_, onset)| onset),
-            severity: sensor.health.severity(),
-            defect: sensor.defect.clone().map(|(defect, _)| defect),
-            clipped: sensor.clipped,
+            .find(|life| is_velocity && life.place.channels.contains(&channel));
+        let beside = life
+            .iter()
+            .flat_map(|life| &life.place.channels)
+            .map(|&one| &self.sensors[one]);
+        let working =
+            beside.filter(|one| one.quantity == Quantity::Acceleration && one.is_working());
+        Company {
+            is_velocity,
+            is_alone: (working
+                .map(|one| !one.health.level.has_risen())
+                .reduce(|a, b| a && b))
+            .unwrap_or(false),
+            by_lines: false,
         }
     }
 }
 
 fn concerns((_, _, bearing): &Planned, life: &Life) -> bool {
-    bearing
-        .as_ref()
-        .is_none_or(|name| life.place.is_called(name))
+    (bearing.as_ref()).is_none_or(|name| life.place.is_called(name))
 }

@@ -1,23 +1,20 @@
-//! Sequential detection of a lasting rise in one indicator.
+//! Sequential detection of a lasting rise in the significance of a fault's lines.
 
 use std::f64::consts::SQRT_2;
 
 use serde::{Deserialize, Serialize};
 
-use super::smoothing::{Recent, latest_median};
+use super::smoothing::Recent;
 use super::{Moment, paper};
 use crate::stats::{median, robust_deviation};
 
-/// The length of the median behind a rise, and the same on a route. A longer one would lag a sudden failure.
+/// The length of the median behind a rise. A longer one would lag a sudden failure.
 const SMOOTHING: usize = 5;
-const SLOW_SMOOTHING: usize = 3;
 /// The sum starts once the reference is this long.
 const LEAST_REFERENCE: usize = 6;
-/// An anchored reference stays near the median of this many first values.
-const FIRST_VALUES: usize = 9;
 /// Until it is this long the reference takes every value within this many allowances, or running
 /// in would pass for damage.
-pub(super) const SETTLED_REFERENCE: usize = 20;
+const SETTLED_REFERENCE: usize = 20;
 const RUNNING_IN: f64 = 3.0;
 /// The reference's scatter counts up to this multiple of that from one value to the next. Beyond
 /// it is a trend, which must not widen the allowance as fast as it grows.
@@ -65,8 +62,6 @@ struct Cusum {
     excursion: Option<(Moment, bool)>,
     /// The values of the excursion, which join the reference if it comes to nothing.
     pending: Vec<f64>,
-    /// If set, the largest allowance; the centre then stays near the first values too.
-    anchor: Option<f64>,
 }
 
 impl Cusum {
@@ -80,7 +75,6 @@ impl Cusum {
             sum: 0.0,
             excursion: None,
             pending: Vec::new(),
-            anchor: None,
         }
     }
 
@@ -112,12 +106,6 @@ impl Cusum {
             let scatter = robust_deviation(&self.reference)
                 .min(SLOW_SCATTER * robust_deviation(&steps) / SQRT_2);
             self.allowance = (ALLOWANCE * doubt * scatter).max(self.least_rise);
-            // A rise that is slow enough raises no suspicion, and would take the reference with it.
-            if let Some(largest) = self.anchor {
-                let first = median(&self.reference[..self.reference.len().min(FIRST_VALUES)]);
-                self.centre = self.centre.min(first + self.least_rise);
-                self.allowance = self.allowance.min(largest);
-            }
         }
     }
 
@@ -130,14 +118,18 @@ impl Cusum {
 
 /// The paper's rule without its hindsight: a trailing median against the reference so far.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct Percent {
+pub(super) struct Percent {
     first: Vec<f64>,
     latest: Recent<{ paper::SMOOTHING }>,
     onset: Option<Moment>,
 }
 
 impl Percent {
-    fn push(&mut self, now: Moment, value: f64) {
+    pub(super) fn onset(&self) -> Option<Moment> {
+        self.onset
+    }
+
+    pub(super) fn push(&mut self, now: Moment, value: f64) {
         if self.first.len() < paper::REFERENCE {
             self.first.push(value);
         }
@@ -156,8 +148,6 @@ pub(super) struct Detector {
     /// Present under the paper's rule, where it raises the alarm in place of the sum.
     percent: Option<Percent>,
     rises: Recent<SMOOTHING>,
-    /// Whether readings are so far apart that a rise rests on fewer of them.
-    pub(super) is_slow: bool,
 }
 
 impl Detector {
@@ -166,25 +156,7 @@ impl Detector {
             cusum: Cusum::new(least_rise),
             percent: (rule == Rule::Percent).then(Percent::default),
             rises: Recent::default(),
-            is_slow: false,
         }
-    }
-
-    /// Keeps a slow rise from sinking into the reference, or from widening the allowance.
-    pub(super) fn anchored(mut self, largest_allowance: f64) -> Self {
-        self.cusum.anchor = Some(largest_allowance);
-        self
-    }
-
-    /// Raises the alarm, since the values from `onset` on were too low `by` so much.
-    pub(super) fn raise(&mut self, onset: Moment, by: f64) {
-        (self.cusum.sum, self.cusum.excursion) = (self.cusum.sum.max(ALARM), Some((onset, true)));
-        self.rises.shift(by);
-    }
-
-    /// Whether the latest values count toward an alarm.
-    pub(super) fn is_suspicious(&self) -> bool {
-        self.cusum.excursion.is_some()
     }
 
     /// The sum follows `statistic`, and the paper's rule `feature`.
@@ -207,12 +179,7 @@ impl Detector {
     }
 
     pub(super) fn rise(&self) -> f64 {
-        let length = if self.is_slow {
-            SLOW_SMOOTHING
-        } else {
-            SMOOTHING
-        };
-        latest_median(&self.rises, length).max(0.0)
+        self.rises.median().max(0.0)
     }
 }
 

@@ -8,6 +8,8 @@ const SCATTER: f64 = 0.1;
 /// against ln(speed), and against the load as a share of the first.
 const USUAL_SLOPES: [f64; 2] = [1.0, 0.0];
 const SLOPE_DOUBTS: [f64; 2] = [0.7, 0.5];
+/// A drive that is stopped may still report its lowest set point.
+const LEAST_DRIVE_HZ: f64 = 3.0;
 
 /// What the machine was asked to do, as far as that is known.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -23,7 +25,24 @@ pub(crate) struct Duty {
 
 impl Duty {
     pub(crate) fn stands(self) -> bool {
-        self.running == Some(false) || self.rpm.is_some_and(|rpm| rpm <= 0.0)
+        self.running == Some(false)
+            || self.rpm.is_some_and(|rpm| rpm <= 0.0)
+            || self.drive_hz.is_some_and(|hz| hz < LEAST_DRIVE_HZ)
+    }
+
+    /// The speed, or what is in proportion to it.
+    pub(super) fn speed(self) -> Option<f64> {
+        self.rpm.or(self.drive_hz)
+    }
+
+    /// With what it lacks taken from `other`.
+    pub(super) fn or(self, other: Self) -> Self {
+        Self {
+            rpm: self.rpm.or(other.rpm),
+            drive_hz: self.drive_hz.or(other.drive_hz),
+            load: self.load.or(other.load),
+            running: self.running.or(other.running),
+        }
     }
 }
 
@@ -40,11 +59,15 @@ pub(super) struct DutyLaw {
     /// Of the place and the level; then the sums of products about them.
     means: [f64; 3],
     products: [[f64; 3]; 2],
+    /// Keeps the effect at the usual duty what it was while the slopes change, since normal was
+    /// learned with it.
+    #[serde(default)]
+    offset: f64,
 }
 
 impl DutyLaw {
     pub(super) fn move_to(&mut self, duty: Duty) {
-        if let Some(rpm) = duty.rpm {
+        if let Some(rpm) = duty.speed() {
             self.place[0] = (rpm / *self.first_rpm.get_or_insert(rpm)).ln();
         }
         if let Some(load) = duty.load {
@@ -56,6 +79,7 @@ impl DutyLaw {
 
     /// Takes a healthy ln(level) at the present duty.
     pub(super) fn learn(&mut self, level: f64) {
+        let (slopes, usual) = (self.slopes(), [self.means[0], self.means[1]]);
         let values = [self.place[0], self.place[1], level];
         let before = [0, 1, 2].map(|i| values[i] - self.means[i]);
         self.count += 1.0;
@@ -63,12 +87,16 @@ impl DutyLaw {
         for (row, before) in self.products.iter_mut().zip(before) {
             *row = [0, 1, 2].map(|i| row[i] + before * (values[i] - self.means[i]));
         }
+        self.offset += dot(slopes, usual) - dot(self.slopes(), usual);
     }
 
-    /// What the present duty adds to ln(level), against the first.
+    fn slopes(&self) -> [f64; 2] {
+        self.solve([0, 1].map(|i| self.products[i][2] + stiffness(i) * USUAL_SLOPES[i]))
+    }
+
+    /// What the present duty adds to ln(level), up to a constant.
     pub(super) fn effect(&self) -> f64 {
-        let evidence = [0, 1].map(|i| self.products[i][2] + stiffness(i) * USUAL_SLOPES[i]);
-        dot(self.solve(evidence), self.place)
+        dot(self.slopes(), self.place) + self.offset
     }
 
     /// Whether the machine has not been seen at a duty like the present one.
@@ -123,8 +151,10 @@ mod tests {
             law.move_to(duty(rpm, load));
             law.learn(2.0 * rpm.ln() + 0.01 * load);
         }
+        law.move_to(duty(1000.0, 50.0));
+        let first = law.effect();
         law.move_to(duty(2000.0, 100.0));
-        assert!((law.effect() - (2.0 * 2f64.ln() + 0.5)).abs() < 0.01);
+        assert!((law.effect() - first - (2.0 * 2f64.ln() + 0.5)).abs() < 0.01);
         assert!(!law.is_new());
     }
 }

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::clock::Pace;
-use super::level::LevelTrend;
+use super::context::Context;
+use super::level::{Company, LevelTrend};
 use super::lines::LineTrend;
 use super::smoothing::Recent;
-use super::{Concern, Duty, Moment, Rule, Signal};
+use super::{Concern, Moment, Rule, Signal};
 use crate::bearing::Fault;
 
 /// What a fault line adds to the severity, which it leads: the level rises only later.
@@ -33,6 +34,11 @@ pub(super) struct Finding {
     pub(super) onset: Moment,
     /// Whether a line or the level has risen, as damage from the start may not have.
     pub(super) rising: bool,
+    /// Whether the machine works in a plant, and whether a level is then the only sign.
+    #[serde(default)]
+    pub(super) in_service: bool,
+    #[serde(default)]
+    pub(super) may_pass: bool,
 }
 
 /// Its moments count from the beginning of the bearing's life.
@@ -51,6 +57,9 @@ pub(super) struct Health {
     fall: Option<(Moment, f64)>,
     /// The finding and the severity at which a remounted sensor left off.
     carried: Option<(Finding, f64)>,
+    /// Whether the user has accepted the lines that were there from the start.
+    #[serde(default)]
+    is_accepted: bool,
 }
 
 impl Health {
@@ -65,6 +74,7 @@ impl Health {
             severities: Recent::default(),
             fall: None,
             carried: None,
+            is_accepted: false,
         }
     }
 
@@ -78,11 +88,29 @@ impl Health {
         };
     }
 
-    pub(super) fn push(&mut self, now: Moment, duty: Duty, signal: &Signal, pace: Pace) {
+    /// Begins anew, with whatever the next readings show as normal.
+    pub(super) fn accept(&mut self, rule: Rule) {
+        *self = Self {
+            is_accepted: true,
+            ..Self::new(rule)
+        };
+    }
+
+    /// Fresh grease explains a fall, and the rise before it.
+    pub(super) fn lubricate(&mut self) {
+        (self.fall, self.severities) = Default::default();
+        self.level.indicator.normal.explain();
+    }
+
+    pub(super) fn push(&mut self, context: &Context, signal: &Signal, company: Company) {
+        let (now, pace) = (context.now, context.pace);
+        if context.is_vouched {
+            self.is_accepted = true;
+        }
         if let Some(waveform) = &signal.waveform {
             self.lines.push(now, waveform);
         }
-        let shown = signal.fault().filter(|_| pace != Pace::Dense);
+        let shown = (signal.fault()).filter(|_| pace != Pace::Dense && !self.is_accepted);
         let is_clear = |&fault: &Fault| match (pace, signal.line(fault)) {
             // Impacts alone may be a passing knock, so it takes two readings with them.
             (Pace::Slow, line) => line.is_some() || self.unconfirmed.is_some(),
@@ -96,14 +124,18 @@ impl Health {
         (self.unconfirmed, self.pace) = (shown, pace);
         let clear = self.clear.iter().rev().flatten().next().copied();
         let standing_since = self.lines.standing_since(now).or(clear.map(|_| now));
+        let standing_since = standing_since.filter(|_| !self.is_accepted);
         let by_lines = self.lines.rising_since().or(standing_since).is_some();
-        self.level
-            .push(now, duty, signal, pace, by_lines || self.carried.is_some());
+        let company = Company {
+            by_lines: by_lines || self.carried.is_some(),
+            ..company
+        };
+        self.level.push(context, signal, company);
 
         let is_new = clear.is_some() && self.finding.is_none() && now.position >= FIRST_READINGS;
         let rising_since = earliest([
             self.lines.rising_since(),
-            self.level.rising_since(),
+            self.level.wear.map(|wear| wear.onset),
             is_new.then_some(now),
         ]);
         let carried = self.carried.map(|(finding, _)| finding.onset);
@@ -117,12 +149,23 @@ impl Health {
                 fault: (self.lines.fault().or(located).or(clear)).unwrap_or(Fault::Unspecific),
                 onset: earliest([before.map(|one| one.onset), Some(onset)]).unwrap_or(onset),
                 rising: rising_since.is_some() || before.is_some_and(|one| one.rising),
+                in_service: context.in_service,
+                may_pass: context.in_service
+                    && !by_lines
+                    && self.level.wear.is_none_or(|wear| !wear.is_confirmed)
+                    && before.is_none_or(|one| one.may_pass),
             }
         });
         if self.finding.is_none() {
             self.lines.forget_evidence();
         }
-        self.follow_falls(now);
+        if signal.waveform.is_some() {
+            self.follow_falls(now);
+        }
+    }
+
+    pub(super) fn is_slow(&self) -> bool {
+        self.pace == Pace::Slow
     }
 
     pub(super) fn second_fault(&self) -> Option<Fault> {
@@ -134,7 +177,10 @@ impl Health {
             self.severity(),
             self.severities.iter().copied().fold(0.0, f64::max),
         );
-        let fell = self.finding.is_some() && highest >= FALL.0 && severity < FALL.1 * highest;
+        let fell = self.finding.is_some_and(|one| !one.may_pass)
+            && !self.level.indicator.normal.is_explained()
+            && highest >= FALL.0
+            && severity < FALL.1 * highest;
         let fall = self.fall.or(fell.then_some((now, highest)));
         self.fall = fall.filter(|&(_, from)| severity < RETURNED * from);
         self.severities.push(severity);

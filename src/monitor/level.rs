@@ -5,216 +5,237 @@ use std::f64::consts::LN_2;
 use serde::{Deserialize, Serialize};
 
 use super::broadband::Bands;
-use super::clock::Pace;
-use super::detector::{Detector, SETTLED_REFERENCE};
+use super::context::Context;
+use super::detector::Percent;
 use super::duty::DutyLaw;
-use super::regimes::{Regimes, Sample};
+use super::normal::{Band, DAY_S, Indicator, Margins, States, Trust};
 use super::smoothing::Recent;
 use super::{Concern, Duty, Moment, Rule, Signal};
 use crate::stats::median;
 
-/// The least rise of ln(level) that is an onset, and the most that scatter may add to it.
-const LEAST_RISE: f64 = 0.25;
-const LARGEST_ALLOWANCE: f64 = 0.55;
-/// Load and lubrication move a level too, but seldom by this much.
-const BEYOND_LOAD: f64 = LN_2;
-/// The same where a spectrum shows no wear, so that the level alone must make the case.
-const FAR_BEYOND_LOAD: f64 = 2.0 * BEYOND_LOAD;
-/// The latest level and kurtosis are medians of this many readings, which a knock does not move.
-const SMOOTHING: usize = 5;
-/// At a new duty a level may be this many deviations under the law's, and still not be quiet.
+/// Under a fifth of its level at work, a machine stands or idles, and shows nothing of its bearing.
+pub(super) const LIGHT: f64 = -1.6;
+/// First readings were knocks if fewer than this many are followed by as many light ones.
+const KNOCKS: usize = 12;
+/// A machine that runs does not idle for this long: its sensor hears too little.
+const LONGEST_IDLE_S: f64 = 3.0 * DAY_S;
+/// A velocity, or the level of a waveform that shows no wear, is weaker evidence by this margin.
+const WEAKER: f64 = 0.15;
+/// A lack of grease lifts the high bands by up to this much.
+const BEYOND_GREASE: f64 = 2.0 * LN_2;
+/// Under this rise, a level is as it was.
+const UNMOVED: f64 = 0.2;
+/// At a new duty a level may be this many deviations off the law's.
 const DUTY_DEVIATIONS: f64 = 2.0;
-/// Impacts have come when the kurtosis is this many times the healthy one.
-const IMPULSIVE: f64 = 1.35;
-/// A duty has changed if the speed or the load has by this share.
-const OTHER_DUTY: f64 = 0.05;
+/// Impacts have come when the kurtosis is this many times that of so many first readings.
+const IMPULSIVE: (f64, usize) = (1.35, 20);
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// What the other signs of the same bearing say.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Company {
+    /// The fault lines show damage.
+    pub(super) by_lines: bool,
+    pub(super) is_velocity: bool,
+    /// This is a velocity, and the acceleration beside it has not risen.
+    pub(super) is_alone: bool,
+}
+
+/// A rise that is the bearing's.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Wear {
+    pub(super) onset: Moment,
+    /// Whether impacts or lines came with it.
+    pub(super) is_confirmed: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(super) struct LevelTrend {
     law: DutyLaw,
-    regimes: Regimes,
-    detector: Detector,
-    duty: Duty,
-    /// The latest levels without the effect of the duty.
-    recent: Recent<SMOOTHING>,
-    /// How far the latest level is above the healthy one, and above the few before it.
-    latest: (f64, f64),
+    pub(super) indicator: Indicator,
+    pub(super) states: States,
+    /// Present under the paper's rule, where it raises the alarm in place of the indicator.
+    pub(super) percent: Option<Percent>,
+    pub(super) wear: Option<Wear>,
+    /// Where the level left its band, while that has attention.
+    left: Option<Moment>,
+    is_alone: bool,
+    /// The latest reading, without the effect of the duty.
+    reading: f64,
+    /// The light readings in a row, and their running time.
+    light: (usize, f64),
+    /// The spectrum's shape at first, before the present rise, and now.
     first_bands: Option<Bands>,
-    /// Those of the latest snapshot that was no part of an unfinished step.
+    sound_bands: Option<Bands>,
     latest_bands: Option<Bands>,
     first_kurtoses: Vec<f64>,
-    kurtoses: Recent<SMOOTHING>,
-    /// Whether the present rise has been found to be wear.
-    is_wear: bool,
+    kurtoses: Recent<5>,
 }
 
 impl LevelTrend {
     pub(super) fn new(rule: Rule) -> Self {
         Self {
-            law: DutyLaw::default(),
-            regimes: Regimes::default(),
-            detector: Detector::new(rule, LEAST_RISE).anchored(LARGEST_ALLOWANCE),
-            duty: Duty::default(),
-            recent: Recent::default(),
-            latest: (0.0, 0.0),
-            first_bands: None,
-            latest_bands: None,
-            first_kurtoses: Vec::new(),
-            kurtoses: Recent::default(),
-            is_wear: false,
+            percent: (rule == Rule::Percent).then(Percent::default),
+            ..Self::default()
         }
     }
 
-    /// `by_lines` tells whether the fault lines show damage.
-    pub(super) fn push(
-        &mut self,
-        now: Moment,
-        duty: Duty,
-        signal: &Signal,
-        pace: Pace,
-        by_lines: bool,
-    ) {
-        self.detector.is_slow = pace == Pace::Slow;
-        let damaged = by_lines || self.is_wear;
-        let (raw, before) = (signal.level().ln(), std::mem::replace(&mut self.duty, duty));
-        self.law.move_to(duty);
-        let calm = !self.detector.is_suspicious() && !self.regimes.is_on_trial();
-        if !damaged && (self.law.is_new() || calm) {
-            self.law.learn(raw - self.regimes.offset());
+    pub(super) fn push(&mut self, context: &Context, signal: &Signal, company: Company) {
+        if self.is_light(context, signal) {
+            return;
         }
-        let level = raw - self.law.effect();
-        let is_gain = self.keeps_shape(signal, self.latest_bands);
-        let impulsive =
-            (signal.waveform.as_ref()).is_some_and(|one| self.is_impulsive(one.kurtosis));
-        // Samples would show most damage that doubles the level at a stroke, and a bare level cannot.
-        let largest_state = (signal.waveform.as_ref()).map_or(BEYOND_LOAD, |_| FAR_BEYOND_LOAD);
-        let moderate = level - self.detector.centre() < largest_state && signal.fault().is_none();
-        let is_declared = differs(before.rpm, duty.rpm) || differs(before.load, duty.load);
-        let in_first_state = self.regimes.push(Sample {
-            now,
-            level,
-            healthy: self.detector.centre(),
-            is_gain,
-            is_declared,
-            is_innocent: !damaged && (is_gain || (moderate && !impulsive)),
-            damaged,
-        });
-        // A step that is held back must still show as a sudden rise.
-        let (rise, usual) = (
-            level - self.regimes.offset() - self.detector.centre(),
-            self.rise(),
-        );
-        self.latest = (rise, rise - usual);
-        self.detector
-            .push(now, in_first_state, in_first_state.exp());
-        self.recent.push(level);
+        let trust = match self.wear {
+            _ if company.by_lines => Trust::Damaged,
+            Some(wear) if wear.is_confirmed => Trust::Damaged,
+            Some(_) => Trust::Alarmed,
+            None => Trust::Open,
+        };
+        let raw = signal.level().ln();
+        self.law.move_to(context.duty);
+        if trust == Trust::Open && (self.law.is_new() || !self.indicator.raised.is_on) {
+            self.law.learn(raw);
+        }
+        self.reading = raw - self.law.effect();
+        let is_weaker = company.is_velocity || signal.waveform.is_some();
+        let unsure = self.law.doubt();
+        let margins = Margins {
+            unusual: context.margins.unusual + unsure,
+            lasting: context.margins.lasting + unsure + if is_weaker { WEAKER } else { 0.0 },
+            ..context.margins
+        };
+        self.indicator.push(self.reading, context, trust, &margins);
+        let (normal, smoothing) = (&self.indicator.normal, Indicator::smoothing(context.pace));
+        (self.states).push(context.now, self.reading, normal, smoothing);
+        if let Some(percent) = &mut self.percent {
+            percent.push(context.now, self.reading.exp());
+        }
         if let Some(waveform) = &signal.waveform {
             self.first_bands.get_or_insert(waveform.bands);
-            if !self.regimes.is_on_trial() {
-                self.latest_bands = Some(waveform.bands);
+            self.latest_bands = Some(waveform.bands);
+            if self.states.since().is_none() {
+                self.sound_bands = self.latest_bands;
             }
-            if self.first_kurtoses.len() < SETTLED_REFERENCE && !damaged {
+            if self.first_kurtoses.len() < IMPULSIVE.1 && trust == Trust::Open {
                 self.first_kurtoses.push(waveform.kurtosis);
             }
             self.kurtoses.push(waveform.kurtosis);
         }
-        self.judge(now, by_lines);
+        self.judge(context.now, company);
     }
 
-    /// With samples, a rise is wear only if impacts come with it or no load could make it. A bare
-    /// level has nothing else to go by.
-    fn judge(&mut self, now: Moment, by_lines: bool) {
-        let suspect = self.regimes.suspect(now);
-        let alarmed = self.detector.onset().is_some();
-        let bare = self.kurtoses.is_empty();
-        let rise = self.rise() + suspect.filter(|_| bare).map_or(0.0, |step| step.size);
-        // Friction in a bearing that lacks grease lifts the high bands alone.
-        let tilt = (self.latest_bands.zip(self.first_bands))
-            .map_or(0.0, |(now, first)| now.lower() - first.lower());
-        let beyond_load = rise
-            >= if rise + tilt < LEAST_RISE {
-                FAR_BEYOND_LOAD
-            } else {
-                BEYOND_LOAD
-            };
-        let telling = bare || self.is_impulsive(self.kurtoses.median());
-        let wear = by_lines || beyond_load || (alarmed && (telling || self.is_wear));
-        if let Some(step) = suspect.filter(|_| wear) {
-            self.regimes.retract();
-            self.detector.raise(step.at, step.size);
+    fn is_light(&mut self, context: &Context, signal: &Signal) -> bool {
+        let against = self.against(context.duty, signal);
+        let is_light = against.is_some_and(|(level, band)| level < band.busy() + LIGHT);
+        self.light = match is_light {
+            true => (self.light.0 + 1, self.light.1 + context.interval_s),
+            false => (0, 0.0),
+        };
+        if self.light.0 >= KNOCKS && self.indicator.readings() < KNOCKS {
+            (self.indicator, self.states, self.light) = Default::default();
         }
-        self.is_wear = wear && self.detector.onset().is_some();
+        is_light
     }
 
-    fn is_impulsive(&self, kurtosis: f64) -> bool {
-        kurtosis > IMPULSIVE * median(&self.first_kurtoses)
+    fn judge(&mut self, now: Moment, company: Company) {
+        let by_paper = self.percent.as_ref().map(Percent::onset);
+        let [raised, lasting] = [self.indicator.raised, self.indicator.lasting]
+            .map(|hold| by_paper.map_or(hold.is_on, |onset| onset.is_some()));
+        let impulsive = self.kurtoses.median() > IMPULSIVE.0 * median(&self.first_kurtoses);
+        let is_confirmed = (raised && (impulsive || company.by_lines))
+            || (self.wear)
+                .is_some_and(|wear| wear.is_confirmed && (raised || self.rise() >= UNMOVED));
+        let has_other_cause = company.is_alone || self.is_gain() || self.is_grease();
+        let is_wear = is_confirmed || (lasting && (self.wear.is_some() || !has_other_cause));
+        let since = by_paper.flatten().or(self.states.since()).unwrap_or(now);
+        self.wear = is_wear.then(|| Wear {
+            onset: self.wear.map_or(since, |wear| wear.onset),
+            is_confirmed,
+        });
+        let has_fallen = self.indicator.fallen.is_on && self.latest_bands.is_some();
+        let has_left = self.indicator.unusual.is_on || lasting || has_fallen;
+        (self.left, self.is_alone) = (
+            has_left.then(|| self.left.unwrap_or(since)),
+            company.is_alone,
+        );
     }
 
-    fn keeps_shape(&self, signal: &Signal, bands: Option<Bands>) -> bool {
-        let both = signal.waveform.as_ref().zip(bands);
-        both.is_some_and(|(waveform, bands)| waveform.bands.is_like(&bands))
+    /// Whether the whole spectrum has moved alike, as with another load or another mounting.
+    fn is_gain(&self) -> bool {
+        let before = [self.sound_bands, self.first_bands].into_iter().flatten();
+        (self.latest_bands).is_some_and(|now| before.into_iter().any(|bands| now.is_like(&bands)))
+    }
+
+    /// Friction in a bearing that lacks grease lifts the high bands alone.
+    fn is_grease(&self) -> bool {
+        (self.latest_bands.zip(self.first_bands)).is_some_and(|(now, first)| {
+            self.rise() + now.lower() - first.lower() < UNMOVED && self.rise() < BEYOND_GREASE
+        })
     }
 
     /// Whether a signal's spectrum is known to be unlike both the first one's and the latest one's.
     pub(super) fn is_unlike(&self, signal: &Signal) -> bool {
-        let known = [self.first_bands, self.latest_bands];
-        signal.waveform.is_some()
-            && !known
-                .into_iter()
-                .any(|bands| self.keeps_shape(signal, bands))
+        let mut known = [self.first_bands, self.latest_bands].into_iter().flatten();
+        (signal.waveform.as_ref()).is_some_and(|one| !known.any(|bands| one.bands.is_like(&bands)))
     }
 
-    /// A signal's level as a share of the lowest at which the machine is known to run, and of the
-    /// latest; `None` before the first. At a duty that is new, the machine has the benefit of the doubt.
-    pub(super) fn shares(&self, duty: Duty, signal: &Signal) -> Option<(f64, f64)> {
-        self.recent.first()?;
-        let mut law = self.law.clone();
+    /// A signal's ln(level) without the effect of its duty, beside normal. At a duty that is new,
+    /// the machine has the benefit of the doubt.
+    pub(super) fn against(&self, duty: Duty, signal: &Signal) -> Option<(f64, &Band)> {
+        let (band, mut law) = (self.indicator.normal.band()?, self.law.clone());
         law.move_to(duty);
-        let level = signal.level().ln() - law.effect() + DUTY_DEVIATIONS * law.doubt();
-        let (healthy, latest) = (
-            self.detector.centre() + self.regimes.lowest_offset(),
-            self.recent.median(),
+        let (level, benefit) = (
+            signal.level().ln() - law.effect(),
+            DUTY_DEVIATIONS * law.doubt(),
         );
-        Some(((level - healthy.min(latest)).exp(), (level - latest).exp()))
+        Some((
+            level - (level - band.centre()).clamp(-benefit, benefit),
+            band,
+        ))
     }
 
-    /// Where the wear that the level shows began.
-    pub(super) fn rising_since(&self) -> Option<Moment> {
-        self.detector.onset().filter(|_| self.is_wear)
+    /// The bottom and the top of normal and the limit of an alarm, as levels at the latest duty.
+    pub(super) fn band(&self) -> Option<[f32; 3]> {
+        let (band, limit) = (self.indicator.normal.band()?, self.indicator.limit?);
+        Some([band.bottom, band.top, limit].map(|level| (level + self.law.effect()).exp() as f32))
     }
 
     pub(super) fn rise(&self) -> f64 {
-        self.detector.rise()
+        self.states.rise()
+    }
+
+    /// Whether the level is up, be it only for now.
+    pub(super) fn has_risen(&self) -> bool {
+        self.indicator.raised.is_on || self.wear.is_some()
+    }
+
+    /// Whether it has been too low for too long to be that of a machine that idles.
+    pub(super) fn is_faint(&self) -> bool {
+        self.light.1 >= LONGEST_IDLE_S && self.light.0 >= KNOCKS
+    }
+
+    pub(super) fn rest(&mut self) {
+        self.indicator.rest();
+        self.left = self.left.filter(|_| self.indicator.lasting.is_on);
     }
 
     /// What the level does that is not taken for wear.
     pub(super) fn concern(&self, damaged: bool) -> Option<Concern> {
-        let (over_healthy, over_latest) = self.latest;
-        let sudden = if damaged { over_latest } else { over_healthy };
-        let step = self.regimes.step.filter(|step| !step.is_declared);
-        let risen = self
-            .detector
-            .onset()
-            .filter(|_| !damaged && self.rise() >= LEAST_RISE);
-        if sudden >= BEYOND_LOAD {
-            Some(Concern::SuddenRise {
-                factor: over_healthy.exp(),
-            })
-        } else if let Some(since) = risen {
-            Some(Concern::LevelRise {
-                since,
-                factor: self.rise().exp(),
-            })
-        } else {
-            step.filter(|_| !damaged).map(|step| Concern::LevelStep {
-                at: step.at,
-                factor: step.size.exp(),
-                kept_shape: step.is_gain,
-            })
+        let centre = self.indicator.normal.band()?.centre();
+        let factor = (self.indicator.value - centre).exp();
+        match self.left.filter(|_| !damaged) {
+            Some(since) if self.is_alone => Some(Concern::VelocityRise { since, factor }),
+            Some(at) if self.is_gain() || self.indicator.fallen.is_on && factor < 1.0 => {
+                let kept_shape = self.is_gain();
+                Some(Concern::LevelStep {
+                    at,
+                    factor,
+                    kept_shape,
+                })
+            }
+            Some(since) => Some(Concern::LevelRise { since, factor }),
+            None => (self.indicator.sudden).map(|(reading, _)| Concern::SuddenRise {
+                factor: (reading - centre).exp(),
+            }),
         }
     }
-}
-
-fn differs(before: Option<f64>, now: Option<f64>) -> bool {
-    (before.zip(now)).is_some_and(|(before, now)| (now - before).abs() > OTHER_DUTY * before.abs())
 }

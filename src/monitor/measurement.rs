@@ -123,6 +123,23 @@ impl Measurement {
         !checksums(self).is_empty() && checksums(self) == checksums(other)
     }
 
+    /// The one point that it is of.
+    pub fn point(&self) -> Option<&str> {
+        self.point.as_deref()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn hottest_c(&self) -> Option<f64> {
+        (self.temperatures_c.iter().map(|one| one.1))
+            .filter(|celsius| super::heat::CREDIBLE_C.contains(celsius))
+            .reduce(f64::max)
+    }
+
+    /// Whether it holds only a duty or temperatures.
+    pub(super) fn is_aside(&self) -> bool {
+        self.channels.is_empty() && self.samples == 0
+    }
+
     /// Whether it is a row of levels that are all 0.
     pub(super) fn is_zero(&self) -> bool {
         self.channels

@@ -23,39 +23,46 @@
 //! ```
 
 mod absence;
-mod admission;
 mod attention;
 mod bearings;
 mod broadband;
 mod clipping;
 mod clock;
+mod context;
 mod course;
 mod detector;
 mod duty;
 mod error;
 mod health;
+mod heat;
+pub(crate) mod hindsight;
+mod layout;
 mod level;
 mod lines;
 mod measure;
 mod measurement;
-mod opening;
+mod migration;
+mod normal;
 mod outlook;
 pub(crate) mod paper;
-mod regimes;
+mod point;
 mod sensor;
 mod settings;
 mod skip;
 pub(crate) mod smoothing;
+mod standstill;
 mod status;
 #[cfg(test)]
 mod tests;
 mod velocity;
+mod verdict;
 
 use serde::{Deserialize, Serialize};
 
 use crate::forecast::RulDistribution;
 use crate::order::sort_by_number;
-use crate::recording::{Event, Rig};
+use crate::plant::installation::{Event, Mount};
+use crate::plant::rig::Rig;
 use crate::stored;
 
 pub use attention::Attention;
@@ -69,7 +76,7 @@ pub use measure::Measurer;
 pub(crate) use measure::{defect_of, live_levels, velocity_of};
 pub use measurement::Measurement;
 pub(crate) use measurement::{Record, Signal, Waveform};
-use opening::Opening;
+pub(crate) use normal::Margins;
 pub use settings::Settings;
 pub use skip::{Defect, Skip};
 pub use status::{Alarm, BearingStatus, Forecast, Moment, State, Status};
@@ -77,7 +84,7 @@ pub(crate) use status::{ChannelStatus, Role};
 pub use velocity::Velocity;
 
 /// The version of what [`Monitor::save`] writes.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// Follows one machine.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -89,7 +96,6 @@ pub struct Monitor {
     latest_s: Option<f64>,
     /// The events that no snapshot has passed yet, in time order.
     events: Vec<Planned>,
-    opening: Opening,
     course: Course,
 }
 
@@ -99,16 +105,6 @@ struct Entry {
     index: usize,
     time_s: f64,
     record: Record,
-}
-
-impl Entry {
-    /// Its measurement, unless the machine is known to have stood.
-    fn running(&self) -> Option<&Measurement> {
-        self.record
-            .as_ref()
-            .ok()
-            .filter(|one| !one.duty.stands() && !one.is_zero())
-    }
 }
 
 /// An event, its time, and the name of the bearing that it concerns, if not all.
@@ -154,7 +150,6 @@ impl Monitor {
             pushed: 0,
             latest_s: None,
             events,
-            opening: Opening::default(),
             course: Course::default(),
         })
     }
@@ -203,7 +198,8 @@ impl Monitor {
     ) -> Result<&Status, Error> {
         let count = measurement.channels.len().max(self.channels().len());
         // A standstill has no channels.
-        if count > 0 && self.settings.channel.is_some_and(|chosen| chosen >= count) {
+        let is_whole = count > 0 && measurement.point.is_none();
+        if is_whole && self.settings.channel.is_some_and(|chosen| chosen >= count) {
             return Err(Error::Setting {
                 name: "channel",
                 range: "one that the snapshots have",
@@ -227,26 +223,13 @@ impl Monitor {
             record,
         };
         (self.pushed, self.latest_s) = (self.pushed + 1, Some(time_s));
-        let (false_start, entries) = match self.opening.push(&entry, &self.settings) {
-            Some(start) => {
-                self.course = Course::after(&start);
-                (Some(start.reason), start.held)
-            }
+        let (false_start, entries) = match self.course.reconsider(&entry, &self.settings) {
+            Some(start) => (Some(start.reason), start.held),
             None => (None, vec![entry]),
         };
-        let push = |entry: &Entry| {
-            self.course
-                .push(entry, &mut self.events, &self.settings)
-                .clone()
-        };
+        let push =
+            |entry: &Entry| (self.course.push(entry, &mut self.events, &self.settings)).clone();
         let statuses = entries.iter().map(push).collect();
-        let status = self.course.status();
-        if status.state != State::Healthy
-            || (status.skipped == Some(Skip::Standstill)
-                && entries.iter().any(|one| one.running().is_some()))
-        {
-            self.opening.confirm_running();
-        }
         Ok(Update {
             false_start,
             statuses,
@@ -255,7 +238,7 @@ impl Monitor {
 
     /// What is known after the latest snapshot.
     pub fn status(&self) -> &Status {
-        self.course.status()
+        &self.course.status
     }
 
     /// The whole distribution behind [`Status::forecast`], in seconds of running.
@@ -278,13 +261,49 @@ impl Monitor {
         self.pushed
     }
 
+    /// The share of the time since its first running that the machine has run.
+    pub(crate) fn running_share(&self) -> f64 {
+        let both = self.status().latest.zip(self.course.began_s);
+        let share = both.map(|(latest, began_s)| latest.operating_s / (latest.time_s - began_s));
+        share
+            .filter(|&share| share > 0.0)
+            .map_or(1.0, |share| share.min(1.0))
+    }
+
     pub(crate) fn latest_s(&self) -> Option<f64> {
         self.latest_s
     }
 
     /// The name and the unit of each channel.
-    pub(crate) fn channels(&self) -> &[(String, Option<crate::recording::Unit>)] {
-        self.course.channels()
+    pub(crate) fn channels(&self) -> &[(String, Option<crate::vocabulary::unit::Unit>)] {
+        &self.course.channels
+    }
+
+    /// Refuses a rig that names a channel, a point or a bearing that the snapshots do not have.
+    pub(crate) fn check_installation(&self) -> Result<(), String> {
+        let names: Vec<&str> = self.channels().iter().map(|one| one.0.as_str()).collect();
+        let (mut installation, of_points) = self.course.installation(&self.settings);
+        let events = std::mem::take(&mut installation.events);
+        installation.check(&names)?;
+        let is_listed = |channel: &String| {
+            let number = channel.parse::<usize>().map_or(0, |number| number - 1);
+            installation.mount_of(&names, number).is_some()
+        };
+        let unlisted = |mut mount: Mount| {
+            mount.channels.retain(|channel| !is_listed(channel));
+            mount
+        };
+        let of_points: Vec<Mount> = of_points.into_iter().map(unlisted).collect();
+        installation.bearings.extend(of_points);
+        installation.events = events;
+        installation.check(&names)
+    }
+
+    /// Takes over the rig and the settings of another monitor, and keeps what it has learned.
+    #[cfg(feature = "cli")]
+    pub(crate) fn adopt(&mut self, blank: &Self) {
+        (self.measurer, self.settings) = (blank.measurer.clone(), blank.settings.clone());
+        self.course.group(&self.settings);
     }
 
     pub(crate) fn settings(&self) -> &Settings {
@@ -303,7 +322,11 @@ impl Monitor {
     /// If the bytes are damaged, or come from a later version.
     #[inline]
     pub fn restore(bytes: &[u8]) -> Result<Self, Error> {
-        stored::decode(FORMAT, bytes).map_err(|flaw| match flaw {
+        let restored = match stored::decode(FORMAT, bytes) {
+            Err(stored::Flaw::Format(1)) => migration::restore(bytes),
+            other => other,
+        };
+        restored.map_err(|flaw| match flaw {
             stored::Flaw::Damaged => Error::DamagedState,
             stored::Flaw::Format(format) => Error::NewerState { format },
         })

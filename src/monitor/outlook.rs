@@ -14,6 +14,11 @@ use crate::forecast::wear::{Forecaster, Life, Showing, Sign, Wearing};
 const SMOOTHING: usize = 5;
 /// A feature counts as at least this share of its threshold, so that it has a logarithm.
 const LEAST_SHARE: f64 = 1e-6;
+/// Damage has been seen to grow once its severity is this much higher than at its alarm.
+const GROWN: f64 = 0.25;
+/// Of the alarms on a plant's levels, this share passes, is repaired, or stays as it is. The odds
+/// of that fall by a factor of e with each such step that the damage grows beyond [`GROWN`].
+const PASSING: (f64, f64) = (0.9, 0.2);
 /// The faults that stand for each feature; the last is the RMS.
 const FEATURES: [Fault; 5] = [
     Fault::OuterRace,
@@ -40,6 +45,14 @@ pub(super) struct Outlook {
     damage: Option<(usize, Fault)>,
     /// Under a threshold, each channel's features: the verdict may turn to any of them.
     approaches: Vec<[Approach; FEATURES.len()]>,
+    /// The severity when the alarm that stands was raised.
+    #[serde(default)]
+    raised_at: f64,
+    /// As in the source's [`Finding`].
+    #[serde(default)]
+    in_service: bool,
+    #[serde(default)]
+    may_pass: bool,
 }
 
 /// One feature on its way to the threshold.
@@ -75,7 +88,12 @@ impl Outlook {
             severity: sighting.severity,
             onset_s: rising.map(|(_, finding)| finding.onset.operating_s),
         };
+        if self.wearing.pace.is_none() {
+            self.raised_at = sign.severity;
+        }
         self.wearing.push(&Law::FITTED, sign);
+        (self.in_service, self.may_pass) =
+            rising.map_or((false, false), |(_, one)| (one.in_service, one.may_pass));
         self.damage = (sighting.source).map(|(channel, finding)| (channel, finding.fault));
         if let Some(threshold) = settings.threshold {
             self.approaches
@@ -93,7 +111,28 @@ impl Outlook {
             failure_probability: life.probability_within(settings.horizon_s),
             safe_s: life.quantile(settings.risk),
             reach_s: life.horizon_s(),
+            passing_probability: life.passing(),
         })
+    }
+
+    /// How far the damage has grown since its alarm, beyond what its scatter may fake.
+    fn growth(&self) -> f64 {
+        (self.wearing.pace).map_or(0.0, |pace| pace.level() - self.raised_at - GROWN)
+    }
+
+    /// Whether the forecast may make the damage critical. How fast a plant's bearing wears shows
+    /// only once it has grown: until then the forecast rests on test rigs alone.
+    pub(super) fn is_pressing(&self, settings: &Settings) -> bool {
+        !self.in_service || settings.threshold.is_some() || self.growth() >= 0.0
+    }
+
+    fn passing(&self) -> f64 {
+        let odds = PASSING.0 / (1.0 - PASSING.0) * (-self.growth().max(0.0) / PASSING.1).exp();
+        if self.may_pass {
+            odds / (1.0 + odds)
+        } else {
+            0.0
+        }
     }
 
     pub(super) fn remaining_life(&self, settings: &Settings) -> Option<RulDistribution> {
@@ -108,11 +147,12 @@ impl Outlook {
             self.approaches.get(channel)?[column.unwrap_or(FEATURES.len() - 1)].life()
         });
         let showing = self.damage.map_or(Showing::NoDamage, |_| Showing::Damage);
-        to_threshold
+        let life = to_threshold
             .map(Life::Paced)
             .or_else(|| match &settings.fleet {
                 Some(fleet) => fleet.forecaster().forecast(&self.wearing, showing),
                 None => Forecaster::default().forecast(&self.wearing, showing),
-            })
+            });
+        life.map(|life| life.or_passing(self.passing()))
     }
 }

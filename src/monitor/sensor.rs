@@ -4,16 +4,20 @@ use serde::{Deserialize, Serialize};
 
 use super::clipping::Clipping;
 use super::clock::Pace;
+use super::context::Context;
 use super::health::{Finding, Health};
+use super::level::Company;
 use super::smoothing::Recent;
 use super::{Concern, Defect, Duty, Moment, Rule, Settings, Signal, Velocity};
 use crate::order::sort_by_number;
+use crate::plant::installation::Event;
 use crate::signal::VelocityRms;
+use crate::vocabulary::gauge::Quantity;
 
 /// As shares of the lowest level in running: a channel is quiet under the first, under the second
 /// if its spectrum has changed too, and dead under the third.
-pub(super) const QUIET: f64 = 0.2;
-pub(super) const QUIET_IF_UNLIKE: f64 = 0.55;
+const QUIET: f64 = 0.2;
+const QUIET_IF_UNLIKE: f64 = 0.55;
 const DEAD: f64 = 0.05;
 /// A worn bearing does not fall under this share of its healthy level at a stroke.
 const LOW: f64 = 0.75;
@@ -22,6 +26,8 @@ const STUCK: (usize, usize) = (10, 5);
 /// A defect has lasted after this many snapshots. Tables often have gaps, so those take longer.
 pub(super) const LASTING: usize = 3;
 const LASTING_GAP: usize = 12;
+/// One level of several may be low for this long while the machine idles.
+const LASTING_LOW_S: f64 = 6.0 * 3600.0;
 
 /// How a reading compares with the running machine.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -39,6 +45,16 @@ pub(super) struct Sensor {
     pub(super) health: Health,
     /// The first snapshot of its bearing's life.
     pub(super) born: Moment,
+    /// The first snapshot after its bearing was last replaced.
+    #[serde(default)]
+    pub(super) installed: Option<Moment>,
+    #[serde(default)]
+    pub(super) quantity: Quantity,
+    #[serde(default)]
+    pub(super) has_samples: bool,
+    /// The running time until its normal is learned.
+    #[serde(default)]
+    pub(super) learning_s: Option<f64>,
     clipping: Clipping,
     pub(super) clipped: bool,
     /// The latest reading's fingerprint, how often it has come in a row, and the most before that.
@@ -49,14 +65,21 @@ pub(super) struct Sensor {
     pub(super) last_good: Option<Moment>,
     /// Why there has been no reading since, and for how many snapshots.
     pub(super) defect: Option<(Defect, usize)>,
+    /// The running time that they span.
+    #[serde(default)]
+    missed_s: f64,
     velocities: Recent<LASTING, VelocityRms>,
 }
 
 impl Sensor {
-    pub(super) fn new(rule: Rule, born: Moment) -> Self {
+    pub(super) fn new(rule: Rule) -> Self {
         Self {
             health: Health::new(rule),
-            born,
+            born: Moment::default(),
+            installed: None,
+            quantity: Quantity::default(),
+            has_samples: false,
+            learning_s: None,
             clipping: Clipping::default(),
             clipped: false,
             repeats: (0, 0, 0),
@@ -64,15 +87,38 @@ impl Sensor {
             renewed: false,
             last_good: None,
             defect: None,
+            missed_s: 0.0,
             velocities: Recent::default(),
         }
     }
 
+    /// Whether it has had enough readings to tell a quiet one.
+    pub(super) fn is_known(&self) -> bool {
+        self.readings >= LASTING
+    }
+
+    /// Whether its latest reading was good.
+    pub(super) fn is_read(&self) -> bool {
+        self.last_good.is_some() && self.defect.is_none()
+    }
+
+    /// Whether it gives readings, but for a passing gap.
+    pub(super) fn is_working(&self) -> bool {
+        self.last_good.is_some() && self.lasting_defect().is_none()
+    }
+
     pub(super) fn loudness(&self, duty: Duty, signal: &Signal, min_rms: Option<f64>) -> Loudness {
-        let shares = self.health.level.shares(duty, signal);
-        let (of_lowest, of_latest) = shares
-            .filter(|_| self.readings >= LASTING)
-            .unwrap_or((1.0, 1.0));
+        let level = &self.health.level;
+        let (against, latest) = (level.against(duty, signal), level.indicator.value);
+        let (of_lowest, of_latest) =
+            against
+                .filter(|_| self.is_known())
+                .map_or((1.0, 1.0), |(level, band)| {
+                    (
+                        (level - band.states[0].min(latest)).exp(),
+                        (level - latest).exp(),
+                    )
+                });
         let (damaged, shows_damage) = (self.health.finding.is_some(), signal.fault().is_some());
         // A bare level cannot show that a lower one is no damaged bearing's.
         let unlike = self.health.level.is_unlike(signal) || (signal.waveform.is_none() && damaged);
@@ -120,13 +166,26 @@ impl Sensor {
         }
     }
 
-    pub(super) fn miss(&mut self, defect: Defect) {
+    pub(super) fn miss(&mut self, defect: Defect, now: Moment) {
+        self.missed_s =
+            (self.last_good).map_or(f64::MAX, |last| now.operating_s - last.operating_s);
         let count = self.defect.take().map_or(0, |(_, count)| count);
         (self.defect, self.clipped) = (Some((defect, count + 1)), false);
     }
 
-    pub(super) fn push(&mut self, now: Moment, duty: Duty, signal: &Signal, pace: Pace) {
-        self.health.push(now.since(self.born), duty, signal, pace);
+    pub(super) fn push(&mut self, context: &Context, signal: &Signal, company: Company) {
+        let (now, pace) = (context.now, context.pace);
+        if self.last_good.is_none() && self.installed.is_none() {
+            self.born = now;
+        }
+        let own = Context {
+            now: now.since(self.born),
+            ..*context
+        };
+        self.health.push(&own, signal, company);
+        self.has_samples = signal.waveform.is_some();
+        self.learning_s =
+            (self.health.level.indicator.normal).learning_s(context.interval_s, &context.margins);
         self.clipped = (signal.waveform.as_ref()).is_some_and(|one| self.clipping.push(one));
         if pace == Pace::Slow {
             self.velocities = Recent::default();
@@ -137,8 +196,21 @@ impl Sensor {
         (self.readings, self.last_good, self.defect) = (self.readings + 1, Some(now), None);
     }
 
-    pub(super) fn remount(&mut self, rule: Rule) {
-        self.health.remount(rule);
+    /// Work was done on its bearing before `now`.
+    pub(super) fn undergo(&mut self, event: Event, now: Moment, rule: Rule) {
+        match event {
+            Event::BearingReplaced => {
+                *self = Self {
+                    born: now,
+                    installed: Some(now).filter(|now| now.position > 0),
+                    quantity: self.quantity,
+                    ..Self::new(rule)
+                }
+            }
+            Event::SensorRemounted => self.health.remount(rule),
+            Event::Normal => self.health.accept(rule),
+            Event::Lubricated => return self.health.lubricate(),
+        }
         (self.readings, self.renewed) = (0, false);
     }
 
@@ -161,13 +233,27 @@ impl Sensor {
         Some(Velocity::judge(*middle, settings.zone_limits()))
     }
 
-    pub(super) fn concerns(&self, slow: bool) -> Vec<Concern> {
-        let lasts = |(defect, count): &(Defect, usize)| match defect {
+    fn lasting_defect(&self) -> Option<Defect> {
+        // Bare levels scatter far more than waveforms do.
+        let lasts = |(defect, count): &&(Defect, usize)| match defect {
             Defect::Missing => *count >= LASTING_GAP,
-            _ => slow || *count >= LASTING,
+            _ if self.health.is_slow() => true,
+            Defect::Loose | Defect::Silent if !self.has_samples => {
+                *count >= LASTING_GAP && self.missed_s >= LASTING_LOW_S
+            }
+            _ => *count >= LASTING,
         };
-        match self.defect.clone().filter(lasts) {
-            Some((defect, _)) => vec![Concern::Sensor {
+        let defect = self
+            .defect
+            .as_ref()
+            .filter(lasts)
+            .map(|(defect, _)| defect.clone());
+        defect.or(self.health.level.is_faint().then_some(Defect::Loose))
+    }
+
+    pub(super) fn concerns(&self) -> Vec<Concern> {
+        match self.lasting_defect() {
+            Some(defect) => vec![Concern::Sensor {
                 defect,
                 last_good: self.last_good,
             }],

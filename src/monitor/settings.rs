@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Error, Rule};
+use super::{Error, Margins, Rule};
 use crate::bearing::{Fault, FaultOrders};
 use crate::diagnosis::SpectrumSettings;
 use crate::forecast::wear::Fleet;
@@ -33,6 +33,9 @@ pub struct Settings {
     pub(crate) zone_limits: Option<ZoneLimits>,
     /// The date at which the pushed time is 0, if that is known.
     pub(crate) epoch: Option<Date>,
+    /// Those of a machine in service. Only the fit of them sets others.
+    #[serde(skip)]
+    pub(crate) margins: Margins,
 }
 
 impl Default for Settings {
@@ -53,6 +56,7 @@ impl Default for Settings {
             orders: None,
             zone_limits: None,
             epoch: None,
+            margins: Margins::IN_SERVICE,
         }
     }
 }
@@ -117,6 +121,11 @@ impl Settings {
 
     pub(crate) fn zone_limits(&self) -> Option<ZoneLimits> {
         self.zone_limits.or(self.installation.zone_limits)
+    }
+
+    /// Whether the user says that the machine was sound at this time.
+    pub(super) fn vouches_for(&self, time_s: f64) -> bool {
+        Some(time_s) <= (self.installation).healthy_until_s(self.epoch.unwrap_or_default())
     }
 
     pub(super) fn follows(&self, channel: usize) -> bool {

@@ -32,10 +32,6 @@ impl<const N: usize, T> std::ops::Deref for Recent<N, T> {
 }
 
 impl<const N: usize> Recent<N> {
-    pub(crate) fn shift(&mut self, by: f64) {
-        self.0.iter_mut().for_each(|value| *value += by);
-    }
-
     pub(crate) fn median(&self) -> f64 {
         median(&self.0)
     }

@@ -14,7 +14,8 @@ pub enum State {
     Healthy,
     /// A fault line or the level has risen and stays up, or a clear fault was there from the start.
     Damaged,
-    /// Damaged, and likelier to fail within the horizon than the user accepts.
+    /// Damaged, and likelier to fail within the horizon than the user accepts. In a plant, the
+    /// damage has also been seen to grow.
     Critical,
 }
 
@@ -121,6 +122,9 @@ pub struct Forecast {
     pub failure_probability: f64,
     /// The longest wait that keeps the probability of failure under the accepted risk.
     pub safe_s: Option<f64>,
+    /// The probability that the alarm passes, or stays as it is. The lives above allow for it.
+    #[serde(default)]
+    pub passing_probability: f64,
     /// How far the forecast looked.
     pub(crate) reach_s: f64,
 }
@@ -152,6 +156,12 @@ pub(crate) struct ChannelStatus {
     pub(crate) defect: Option<Defect>,
     /// Whether that reading reaches the end of the recorder's range.
     pub(crate) clipped: bool,
+    /// Its place in the latest usable measurement, unless that is of other channels.
+    #[serde(default)]
+    pub(crate) slot: Option<usize>,
+    /// The bottom and the top of its normal level, and the limit of an alarm, at the latest duty.
+    #[serde(default)]
+    pub(crate) band: Option<[f32; 3]>,
 }
 
 /// What is known of a machine after a snapshot.
@@ -182,6 +192,10 @@ pub struct Status {
     pub bearings: Vec<BearingStatus>,
     /// That of the channel where it is highest, if the unit is known.
     pub velocity: Option<Velocity>,
+    /// While normal is still being learned, the running time until it is. Until then only a larger
+    /// rise of a level is reported.
+    #[serde(default)]
+    pub learning_s: Option<f64>,
     /// Whether a line or the level has risen, as damage from the start may not have.
     pub(crate) rising: bool,
     pub(crate) channels: Vec<ChannelStatus>,
@@ -196,7 +210,7 @@ impl Status {
     ) -> Option<&'a Signal> {
         let own = self.channels.get(channel)?;
         measurement
-            .signal(channel)
+            .signal(own.slot?)
             .filter(|_| own.defect.is_none() && own.role != Role::NotFollowed)
     }
 
@@ -220,6 +234,7 @@ impl Default for Status {
             attention: Vec::new(),
             bearings: Vec::new(),
             velocity: None,
+            learning_s: None,
             rising: false,
             channels: Vec::new(),
         }

@@ -8,7 +8,7 @@ use crate::signal::VelocityRms;
 /// A tone is most of the vibration with this share of the power.
 const MOSTLY: f64 = 0.5;
 
-/// A channel's velocity RMS from 10 to 1000 Hz, judged.
+/// A channel's velocity RMS from 10 to 1000 Hz (below 600 rpm, from 2 Hz), judged.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Velocity {

@@ -33,12 +33,16 @@ impl Run {
                 self.file(position),
                 (1..).zip(&self.statuses[position].channels),
             );
-            let defects = channels.clone().filter_map(|(number, channel)| {
-                Some(format!(
-                    "channel {number} is left out ({})",
-                    channel.defect.as_ref()?
-                ))
-            });
+            // A level comes and goes by itself. If it stays away, that is attention.
+            let defects = channels
+                .clone()
+                .filter(|_| measurement.samples > 0)
+                .filter_map(|(number, channel)| {
+                    Some(format!(
+                        "channel {number} is left out ({})",
+                        channel.defect.as_ref()?
+                    ))
+                });
             let clips = channels
                 .filter(|(_, channel)| channel.clipped)
                 .map(|(number, _)| {

@@ -46,9 +46,13 @@ impl Evidence {
             .find(exists)
             .ok_or("no file with a reading of the channel is left")?;
         let snapshot = &run.listing.snapshots[run.indices[position]];
+        // The file holds one point's channels, which need not be all of the machine's.
+        let slot = run.statuses[position].channels[verdict.channel]
+            .slot
+            .unwrap_or(0);
         let stamp = Stamp::of(snapshot);
         if let Some((known, examination)) = cache.load::<(Stamp, Examination)>(CACHE)
-            && (known, examination.channel) == (stamp.clone(), verdict.channel)
+            && (known, examination.channel) == (stamp.clone(), slot)
         {
             return Ok(Self {
                 position,
@@ -62,8 +66,8 @@ impl Evidence {
         (own.rate_hz, own.rpm) = (rig.rate_of(&recording), run.measurements[position].duty.rpm);
         let examiner = Examiner::new(&recording, &own, spectrum);
         let examination = examiner
-            .diagnose(verdict.channel)
-            .and_then(|diagnosis| examiner.examine(verdict.channel, diagnosis, false));
+            .diagnose(slot)
+            .and_then(|diagnosis| examiner.examine(slot, diagnosis, false));
         let examination = examination.map_err(|reason| format!("{}: {reason}", snapshot.name))?;
         // A folder that cannot be written is reported when the results are.
         let _ = cache.store(CACHE, &(stamp, &examination));

@@ -107,9 +107,13 @@ impl Run {
         };
         let mut statuses: Vec<Status> = Vec::with_capacity(records.len());
         for (snapshot, record) in listing.snapshots.iter().zip(&records) {
-            let update = monitor.push_record(snapshot.time_s, record.clone())?;
+            let mut update = monitor.push_record(snapshot.time_s, record.clone())?;
             if let Some(reason) = update.false_start {
-                statuses.truncate(statuses.len() + 1 - update.statuses.len());
+                // The readings that showed the start join the run, with what was said at their time.
+                let said = statuses.split_off(statuses.len() + 1 - update.statuses.len());
+                for (anew, said) in update.statuses.iter_mut().zip(said) {
+                    anew.attention = said.attention;
+                }
                 for status in &mut statuses {
                     status.skipped.get_or_insert_with(|| reason.clone());
                 }
@@ -174,7 +178,7 @@ impl Run {
     /// Whether the rig file names only what the snapshots have, and the fleet suits the rig.
     pub(crate) fn check_options(&mut self) -> Result<(), Error> {
         let settings = self.monitor.settings();
-        (settings.installation.check(&self.names()))
+        (self.monitor.check_installation())
             .map_err(|cause| Error::Unsuitable(format!("the rig file: {cause}")))?;
         if let Some((fleet, rig)) = settings.fleet.as_ref().zip(self.fleet_rig()) {
             let differences = fleet.differences(&rig, &settings.spectrum);

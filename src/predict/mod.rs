@@ -120,7 +120,7 @@ impl Trend {
         Self { seed, ..self }
     }
 
-    /// Takes no reading for a standstill, and no fall for a repair. Lone spikes are still left out.
+    /// Takes no reading for a standstill or a lighter state, and no fall for a repair. Lone spikes are still left out.
     #[must_use]
     pub fn keeping_all(self) -> Self {
         Self {
@@ -232,6 +232,7 @@ impl Fitted {
             spikes: self.spikes.clone(),
             last_is_odd: self.last_is_odd,
             standstills: self.selection.standstills.clone(),
+            lighter: self.selection.lighter.clone(),
             repair: self.selection.repair,
             ..forecast
         }

@@ -60,6 +60,9 @@ pub struct TrendForecast {
     pub last_is_odd: bool,
     /// The positions of the readings of a standing machine, which were left out.
     pub standstills: Vec<usize>,
+    /// The positions of the readings of a machine's lighter states, which were left out: it meets
+    /// the threshold in its heaviest.
+    pub lighter: Vec<usize>,
     /// The position of the first reading after the latest repair. Earlier ones were left out.
     pub repair: Option<usize>,
     pub(crate) threshold: Threshold,
@@ -94,6 +97,7 @@ impl TrendForecast {
             spikes: Vec::new(),
             last_is_odd: false,
             standstills: Vec::new(),
+            lighter: Vec::new(),
             repair: None,
         }
     }

@@ -1,15 +1,12 @@
 //! The readings that belong to the present life of a running machine.
 
 use crate::forecast::trend::Threshold;
-use crate::stats::{median, quantile, robust_deviation};
+use crate::monitor::hindsight;
+use crate::stats::{median, robust_deviation};
 
-/// A standing machine reads under this share of the threshold, and under `STANDING` of a running one.
-const STANDING_OF_THRESHOLD: f64 = 1.0 / 12.0;
-const STANDING: f64 = 0.2;
-/// Under this share of that first bound, a reading is as good as zero.
-const ZERO: f64 = 0.1;
-/// Fewer high readings than this share are spikes on a quiet machine, and not its running hours.
-const LEAST_RUNNING_SHARE: f64 = 0.04;
+/// An indicator is a magnitude, which a standstill brings near zero, if it is never further under
+/// zero than this share of its threshold.
+const BELOW_ZERO: f64 = 0.1;
 /// Before a repair, the indicator has come at least this share of its way to the threshold.
 const LEAST_WEAR: f64 = 0.25;
 /// A repair takes back at least this share of that, at once, and by this many times the noise.
@@ -23,13 +20,13 @@ const KEPT_OF_FALL: (f64, f64) = (0.25, 0.5);
 /// The start is the median of the first quarter of the readings, and of no more than this many,
 /// since later ones have moved.
 const START_READINGS: usize = 5;
-/// A running machine's level is this quantile of the high readings: its lightest load, not a stray one.
-const RUNNING_QUANTILE: f64 = 0.1;
 
 pub(super) struct Selection {
     /// The positions of the readings that count.
     pub(super) kept: Vec<usize>,
     pub(super) standstills: Vec<usize>,
+    /// Those of a lighter state than the heaviest, in which the threshold is met first.
+    pub(super) lighter: Vec<usize>,
     /// The position of the first reading after the latest repair.
     pub(super) repair: Option<usize>,
     pub(super) threshold: Threshold,
@@ -40,14 +37,21 @@ impl Selection {
     pub(super) fn of(values: &[f64], level: f64, rising: Option<bool>, keep_all: bool) -> Self {
         let at = |positions: &[usize]| positions.iter().map(|&i| values[i]).collect::<Vec<_>>();
         let present: Vec<usize> = (0..values.len()).filter(|&i| !values[i].is_nan()).collect();
-        let limit = if keep_all {
-            None
-        } else {
-            standstill_limit(&at(&present), level)
-        };
-        let stands = |&i: &usize| limit.is_some_and(|limit| values[i] < limit);
+        let is_sifted =
+            !keep_all && level > 0.0 && present.iter().all(|&i| values[i] > -BELOW_ZERO * level);
+        let limit = is_sifted
+            .then(|| standstill_limit(&at(&present), level))
+            .flatten();
+        let stands = |&i: &usize| limit.is_some_and(|limit| values[i] <= limit);
         let (standstills, mut kept): (Vec<usize>, Vec<usize>) =
             present.into_iter().partition(stands);
+
+        let is_rising = rising.unwrap_or(median(&at(&kept)) < level);
+        let flags = (is_sifted && is_rising).then(|| hindsight::lighter_states(&at(&kept)));
+        let mut flags = flags.flatten().unwrap_or_default().into_iter();
+        let lighter = kept
+            .extract_if(.., |_| flags.next() == Some(true))
+            .collect();
 
         let running = at(&kept);
         let start = median(
@@ -74,40 +78,19 @@ impl Selection {
             repair: repair.map(|_| kept[0]),
             kept,
             standstills,
+            lighter,
             threshold,
         }
     }
 }
 
-/// The reading under which the machine stands, if the readings drop at once to a floor near zero,
-/// and little lies between that and the running ones. A rise out of a floor alone is damage.
+/// The reading up to which the machine stands. An indicator that fails by falling may have failed,
+/// unless it came back.
 fn standstill_limit(values: &[f64], level: f64) -> Option<f64> {
-    let near_zero = STANDING_OF_THRESHOLD * level;
-    // One reading may catch the machine as it runs down.
-    let stops = |i: &usize| {
-        let before = values[i - 1].max(values[i.saturating_sub(2)]);
-        values[*i] <= near_zero.min(STANDING * before) && before > ZERO * near_zero
-    };
-    let landings: Vec<f64> = (1..values.len())
-        .filter(stops)
-        .map(|i| values[i].abs())
-        .collect();
-    let floor = (!landings.is_empty()).then(|| median(&landings))?;
-    let limit = (floor / (2.0 * STANDING)).max(ZERO * near_zero);
-    let high: Vec<f64> = values
-        .iter()
-        .copied()
-        .filter(|&value| value >= limit)
-        .collect();
-    let running = quantile(&high, RUNNING_QUANTILE);
-    // An indicator that fails by falling may have failed, unless it came back.
-    let restarts = values
-        .windows(2)
-        .any(|pair| pair[0] < limit && pair[1] >= limit);
-    let is_magnitude = level > 0.0 && values.iter().all(|&value| value > -near_zero);
-    let enough = high.len() as f64 > (LEAST_RUNNING_SHARE * values.len() as f64).max(NEAR as f64);
-    let clear = floor <= STANDING * running && (running < level || restarts);
-    (is_magnitude && enough && clear).then_some(limit.max(STANDING * running))
+    let limit = hindsight::standstill_limit(values)?;
+    let running: Vec<f64> = values.iter().copied().filter(|&one| one > limit).collect();
+    let restarts = (values.windows(2)).any(|pair| pair[0] <= limit && pair[1] > limit);
+    (running.len() > NEAR && (median(&running) < level || restarts)).then_some(limit)
 }
 
 /// The position after the latest step back toward `start` that lasted. If the indicator ever steps

@@ -35,6 +35,29 @@ fn standstills_are_left_out_however_common_and_on_either_side() {
 }
 
 #[test]
+fn stops_and_loads_are_no_wear_and_wear_under_them_is_found() {
+    // It stands for three weeks, feels its neighbour, and then has two loads and free weekends.
+    let duty = |day: f64| match day % 7.0 {
+        _ if day < 21.0 => None,
+        0.0..2.0 => Some(0.6),
+        2.0..5.0 => Some(1.0),
+        _ => None,
+    };
+    let sound = forecast(
+        4.5,
+        &series(140, |day| duty(day).map_or(0.42, |load| 3.5 * load)),
+    );
+    assert_eq!(sound.status, Status::NotReached);
+    assert_eq!((sound.standstills.len(), sound.lighter.len()), (55, 34));
+    let wear = |day: f64| 3.5 + 0.02 * (day - 70.0).max(0.0);
+    let worn = forecast(
+        6.0,
+        &series(140, |day| duty(day).map_or(0.42, |load| load * wear(day))),
+    );
+    assert!((end(&worn) - 195.0).abs() < 20.0, "{}", end(&worn));
+}
+
+#[test]
 fn growth_from_near_zero_and_a_sudden_end_are_no_standstills() {
     let growth = series(100, |day| 0.01 * (0.06 * day).exp());
     let step = series(100, |day| if day < 70.0 { 0.3 } else { 4.0 });

@@ -59,14 +59,23 @@ fn sentence(attention: &Attention, name: &str, epoch: Option<Date>) -> String {
         Concern::Unexplained(family) => reasons::unexplained(family).trim_end_matches('.').replacen("Unexplained", "unexplained", 1),
         Concern::Unconfirmed(fault) => format!("the latest reading shows {}, which the others do not confirm. Measure again now", names::damage(*fault).to_lowercase()),
         Concern::CageLines => "strong lines at the cage's frequency, which damage makes and some new bearings too. They have not risen; if they do, that is an alarm".to_owned(),
-        Concern::SuddenRise { factor } => format!("the latest reading is {} times the healthy level. Measure again now", times(factor)),
+        Concern::SuddenRise { factor } => format!("one of the latest readings is {} times the healthy level. Measure again now", times(factor)),
         Concern::LevelStep { at, factor, kept_shape } => format!(
             "the level stepped to {} times what it was at {}{}. If the sensor was touched, add a \"sensor remounted\" event to rig.toml; if the load changed, list it in a `load` column",
             times(factor), when(at), if *kept_shape { ", and the spectrum kept its shape" } else { ", and has stayed there" },
         ),
         Concern::LevelRise { since, factor } => format!(
-            "the level has risen to {} times the healthy one since {}, with no fault line and no impacts. Check the load and the lubrication",
+            "the level is {} times its usual one, and has been above normal since {}. Check the load and the lubrication; if that is how the machine now runs, record a \"normal\" event",
             times(factor), when(since),
+        ),
+        Concern::VelocityRise { since, factor } => format!(
+            "the velocity is {} times its usual one, and has been above normal since {}. The acceleration is steady, which points away from the bearing: check balance, alignment and fastening",
+            times(factor), when(since),
+        ),
+        Concern::Overheating { thermometer, celsius, normal_c, limit_c } => format!(
+            "{thermometer} reads {celsius:.0} °C{}{}. Check the lubrication, the cooling and the load",
+            normal_c.map(|normal_c| format!(", and has stayed above its normal {normal_c:.0} °C")).unwrap_or_default(),
+            limit_c.map(|limit_c| format!(", which is beyond the limit of {limit_c} °C")).unwrap_or_default(),
         ),
         Concern::FellBack { at } => format!(
             "the signs of damage vanished at {}. If the bearing was replaced, add a \"bearing replaced\" event to rig.toml; if not, check the sensor",
@@ -98,7 +107,10 @@ fn sentence(attention: &Attention, name: &str, epoch: Option<Date>) -> String {
             "{}: {text}.",
             names::capitalized(&names::channel(channel + 1, name))
         ),
-        None => format!("{}.", names::capitalized(&text)),
+        None => match &attention.point {
+            Some(point) => format!("Point {point}: {text}."),
+            None => format!("{}.", names::capitalized(&text)),
+        },
     }
 }
 

@@ -11,7 +11,8 @@ use super::extent::Extent;
 use super::hann;
 use super::segments::{fast_length_below, sum_in_order};
 
-const LOW_HZ: f64 = 10.0;
+/// The band begins at the first, or at the second for a shaft that is slower than the first.
+const LOW_HZ: (f64, f64) = (10.0, 2.0);
 const HIGH_HZ: f64 = 1000.0;
 /// Lines of 0.5 Hz keep a tone just below the band from leaking into it.
 const FRAME_S: f64 = 2.0;
@@ -32,7 +33,7 @@ pub(crate) enum Motion {
     Velocity { mm_s: f64 },
 }
 
-/// The RMS velocity from 10 to 1000 Hz.
+/// The RMS velocity from 10 to 1000 Hz; below 600 rpm, from 2 Hz.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct VelocityRms {
     pub(crate) mm_s: f64,
@@ -56,10 +57,15 @@ fn plan(length: usize) -> Plan {
 impl VelocityRms {
     /// By Welch's spectrum, divided by (2πf)² for an acceleration.
     ///
-    /// `None` if the recording cannot cover the band (it is shorter than 0.1 s or sampled below
-    /// 2000 Hz), or if a sample is not finite.
+    /// `None` if the recording cannot cover the band (it is shorter than a period of its lower end,
+    /// or sampled below 2000 Hz), or if a sample is not finite.
     pub(crate) fn of(samples: &[f32], motion: Motion, rate_hz: f64, shaft_hz: f64) -> Option<Self> {
-        if !(rate_hz >= 2.0 * HIGH_HZ && samples.len() as f64 * LOW_HZ >= rate_hz) {
+        let low_hz = if shaft_hz < LOW_HZ.0 {
+            LOW_HZ.1
+        } else {
+            LOW_HZ.0
+        };
+        if !(rate_hz >= 2.0 * HIGH_HZ && samples.len() as f64 * low_hz >= rate_hz) {
             return None;
         }
         let extent = Extent::of(samples)?;
@@ -85,7 +91,7 @@ impl VelocityRms {
             for (k, line) in lines.skip(1) {
                 let hz = k as f64 * step_hz;
                 let inside_hz =
-                    (hz + step_hz / 2.0).min(HIGH_HZ) - (hz - step_hz / 2.0).max(LOW_HZ);
+                    (hz + step_hz / 2.0).min(HIGH_HZ) - (hz - step_hz / 2.0).max(low_hz);
                 let in_mm_s = match motion {
                     Motion::Acceleration { m_s2 } => 1e3 * m_s2 / (TAU * hz),
                     Motion::Velocity { mm_s } => mm_s,
@@ -154,6 +160,22 @@ mod tests {
             (found.shaft_shares[0] - 0.8).abs() < 0.01
                 && (found.shaft_shares[1] - 0.2).abs() < 0.01
         );
+    }
+
+    #[test]
+    fn below_600_rpm_the_band_begins_at_2_hz() {
+        let samples = with_tone(vec![0.0; 81_920], 5.0, 1e-2 * TAU * 5.0 * 2f64.sqrt());
+        let at = |shaft_hz| {
+            VelocityRms::of(
+                &samples,
+                Motion::Acceleration { m_s2: 1.0 },
+                RATE_HZ,
+                shaft_hz,
+            )
+            .unwrap()
+        };
+        assert!((at(5.0).mm_s / 10.0 - 1.0).abs() < 0.02 && at(5.0).shaft_shares[0] > 0.9);
+        assert!(at(25.0).mm_s < 0.1);
     }
 
     #[test]

@@ -143,6 +143,12 @@ impl Date {
         )
     }
 
+    /// What the zone's clocks show, in seconds since 1970.
+    #[cfg(feature = "cli")]
+    pub(crate) fn wall_s(self) -> f64 {
+        self.wall().0.duration_since(EPOCH).as_secs_f64()
+    }
+
     /// For a person: to the minute, with the offset if it is known.
     pub(crate) fn in_words(self) -> String {
         let (wall, offset) = self.wall();

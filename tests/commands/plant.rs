@@ -175,7 +175,7 @@ fn historian() -> String {
         let assets = [
             (
                 "../P1",
-                (0.02 * f64::from(hour.saturating_sub(60))).exp(),
+                (0.035 * f64::from(hour.saturating_sub(60))).exp(),
                 true,
             ),
             ("P2", if hour % 24 < 8 { 0.3 } else { 2.0 }, hour % 24 >= 8),
@@ -190,7 +190,7 @@ fn historian() -> String {
             writeln!(
                 table,
                 "{time};{name};{level};{};{}",
-                40 + hour,
+                40 + hour % 7,
                 u8::from(running)
             )
             .unwrap();
@@ -223,7 +223,12 @@ fn a_table_of_several_assets_is_a_plant() {
         desk.read("out/.._P1/forecast.csv")
             .contains("\nonline,wear,119,")
     );
-    assert!(desk.read("out/P2/summary.json").contains("Temperature"));
+    assert!(desk.read("out/P2/trend.svg").contains("Temperature"));
+    let states = desk.read("out/.._P1/states.csv");
+    assert!(states.starts_with(
+        "index,time_s,date,state,fault,attention\n0,0,2025-03-01T00:00:00,healthy,none,"
+    ));
+    assert!(states.lines().count() < 8 && states.contains(",damaged,unspecific,"));
 
     desk.run("analyze levels.csv --out out --machine-class group2-rigid --no-report")
         .success();

@@ -70,8 +70,23 @@ pub(crate) enum Life {
 impl Life {
     pub(crate) fn quantile(&self, share: f64) -> Option<f64> {
         match self {
-            Self::Paced(life) => Some(life.quantile(share)),
+            Self::Paced(life) => Some(life.quantile(share)).filter(|life| life.is_finite()),
             Self::Aged(life) => life.quantile(share),
+        }
+    }
+
+    /// The same, if the damage ends in no failure with this probability.
+    pub(crate) fn or_passing(self, probability: f64) -> Self {
+        match self {
+            Self::Paced(life) => Self::Paced(life.or_passing(probability)),
+            aged => aged,
+        }
+    }
+
+    pub(crate) fn passing(&self) -> f64 {
+        match self {
+            Self::Paced(life) => life.passing,
+            Self::Aged(_) => 0.0,
         }
     }
 
@@ -89,7 +104,7 @@ impl Life {
 
     pub(crate) fn horizon_s(&self) -> f64 {
         match self {
-            Self::Paced(life) => HORIZON_MEDIANS * life.quantile(0.5),
+            Self::Paced(life) => HORIZON_MEDIANS * life.median(),
             Self::Aged(life) => life.horizon(),
         }
     }

@@ -64,6 +64,8 @@ pub(crate) struct PacedLife {
     seen: f64,
     guessed: f64,
     tail: f64,
+    /// The probability that this damage ends in no failure at all.
+    pub(super) passing: f64,
 }
 
 impl PacedLife {
@@ -72,6 +74,7 @@ impl PacedLife {
         seen: 0.0,
         guessed: 0.0,
         tail: 1.0,
+        passing: 0.0,
     };
 
     pub(crate) fn times(self, factor: f64) -> Self {
@@ -82,7 +85,23 @@ impl PacedLife {
         }
     }
 
+    /// A life that is over cannot be saved.
+    pub(super) fn or_passing(self, passing: f64) -> Self {
+        let passing = if self.median() > 0.0 { passing } else { 0.0 };
+        Self { passing, ..self }
+    }
+
+    /// That of the lives that end.
+    pub(super) fn median(self) -> f64 {
+        self.seen + self.guessed
+    }
+
+    /// Infinite beyond the share that fails.
     pub(crate) fn quantile(self, share: f64) -> f64 {
+        let share = share / (1.0 - self.passing);
+        if self.passing > 0.0 && share > 1.0 - 1e-9 {
+            return f64::INFINITY;
+        }
         let lomax = |share: f64| (-(-share).ln_1p() / self.tail).exp_m1();
         (self.seen + self.guessed * (2.0 * share).sqrt()) * lomax(share) / lomax(0.5)
     }
@@ -190,6 +209,7 @@ impl Pace {
             seen: self.clock,
             guessed: self.head_start(law),
             tail,
+            passing: 0.0,
         }
     }
 

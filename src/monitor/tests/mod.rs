@@ -1,4 +1,5 @@
 mod plant;
+mod service;
 mod tables;
 
 use super::*;
@@ -37,7 +38,8 @@ fn never_alarms(statuses: &[Status]) -> bool {
 #[test]
 fn the_louder_channel_leads_even_if_the_other_rose_first() {
     let step = |k: u32, at: u32, to: f64| if k < at { 1.0 } else { to };
-    let statuses = follow((0..80).map(|k| levels(1500.0, &[step(k, 40, 2.1), step(k, 50, 4.0)])));
+    let statuses =
+        follow((0..380).map(|k| levels(1500.0, &[step(k, 300, 2.1), step(k, 330, 4.0)])));
     let found = |k: usize| {
         (
             statuses[k].channel,
@@ -45,10 +47,10 @@ fn the_louder_channel_leads_even_if_the_other_rose_first() {
         )
     };
     assert_eq!(
-        [39, 48, 79].map(found),
-        [(0, None), (0, Some(40)), (1, Some(50))]
+        [299, 328, 379].map(found),
+        [(0, None), (0, Some(300)), (1, Some(330))]
     );
-    assert!((statuses[79].severity - 4f64.ln()).abs() < 1e-9);
+    assert!((statuses[379].severity - 4f64.ln()).abs() < 1e-9);
 }
 
 #[test]

@@ -92,37 +92,33 @@ fn standstills_are_told_without_a_flag_and_are_no_wear() {
 }
 
 #[test]
-fn a_first_lasting_quiet_puts_the_verdict_out_of_date() {
-    let statuses = hourly(30, |k| {
-        if k < 20 {
-            sound().snapshot(k)
-        } else {
-            background(k, 0.01)
-        }
+fn a_stop_is_ordinary_until_it_has_lasted_four_weeks() {
+    let statuses = feed(&mut monitor(&sound()), 90, 12.0 * 3600.0, |k| match k {
+        ..30 => sound().snapshot(k),
+        _ => background(k, 0.01),
     });
-    assert_eq!(
-        (kinds(&statuses[21]), kinds(&statuses[29])),
-        (vec![], vec![Stale])
+    assert!(
+        statuses[30..86]
+            .iter()
+            .all(|status| status.attention.is_empty())
     );
+    assert_eq!(kinds(&statuses[89]), [Stale]);
 }
 
 #[test]
-fn a_change_of_gain_is_a_level_step_until_an_event_explains_it() {
+fn a_change_of_gain_is_a_level_step_unless_an_event_explains_it() {
+    const INTERVAL_S: f64 = 8.0 * 3600.0;
     for gain in [0.5, 1.5, 9.81] {
-        let snapshot = |k| scaled(sound().snapshot(k), if k < 30 { 1.0 } else { gain });
-        let statuses = hourly(60, snapshot);
-        assert!(
-            never_alarms(&statuses) && statuses[59].severity < 0.1,
-            "{gain}"
-        );
-        assert_eq!(kinds(&statuses[59]), [LevelStep], "{gain}");
+        let snapshot = |k| scaled(sound().snapshot(k), if k < 40 { 1.0 } else { gain });
+        let statuses = feed(&mut monitor(&sound()), 60, INTERVAL_S, snapshot);
+        assert!(never_alarms(&statuses), "{gain}");
+        assert_eq!(kinds(&statuses[46]), [LevelStep], "{gain}");
 
         let mut told = monitor(&sound());
-        told.record(29.5 * 3600.0, Event::SensorRemounted, None);
+        told.record(39.5 * INTERVAL_S, Event::SensorRemounted, None);
+        let statuses = feed(&mut told, 60, INTERVAL_S, snapshot);
         assert!(
-            feed(&mut told, 60, 3600.0, snapshot)
-                .iter()
-                .all(|status| status.attention.is_empty()),
+            statuses.iter().all(|status| status.attention.is_empty()),
             "{gain}"
         );
     }
@@ -176,7 +172,11 @@ fn hiss_that_comes_and_goes_with_the_grease_is_no_damage() {
         vec![sound().snapshot(k)[0].iter().map(hiss).collect()]
     });
     assert!(never_alarms(&statuses));
-    assert_eq!(kinds(&statuses[159]), [LevelStep]);
+    assert!(
+        statuses[120..]
+            .iter()
+            .all(|status| status.attention.is_empty())
+    );
 }
 
 #[test]

@@ -61,17 +61,17 @@ fn a_known_load_explains_the_level() {
 }
 
 #[test]
-fn a_small_step_asks_for_attention_and_is_the_onset_if_more_follows() {
-    let statuses = noisy(120, |k| {
-        if k < 50 {
-            1.0
-        } else {
-            1.5 + 0.05 * f64::from(k.saturating_sub(80))
-        }
+fn a_small_step_has_attention_for_a_while_and_is_the_onset_if_more_follows() {
+    let statuses = noisy(480, |k| match k {
+        ..300 => 1.0,
+        _ => 1.5 + 0.05 * f64::from(k.saturating_sub(440)),
     });
-    assert!(never_alarms(&statuses[..80]));
-    assert_eq!(kinds(&statuses[79]), [LevelStep]);
-    assert_eq!(statuses[119].onset.unwrap().index, 50);
+    assert!(never_alarms(&statuses[..440]));
+    assert_eq!(
+        [306, 439].map(|k| kinds(&statuses[k])),
+        [vec![LevelStep], vec![]]
+    );
+    assert_eq!(statuses[479].onset.unwrap().index, 300);
 }
 
 #[test]
@@ -87,15 +87,16 @@ fn one_reading_far_above_is_a_sudden_rise_from_the_second_on() {
 }
 
 #[test]
-fn a_slow_rise_does_not_sink_into_the_reference() {
+fn a_rise_from_the_first_hour_is_an_alarm_before_learning_ends() {
     let mut random = Random::new(3);
     let level = |k: u32| (0.02 * f64::from(k) + 0.15 * random.normal()).exp();
     let statuses = follow(
-        (0..60)
+        (0..120)
             .map(level)
             .map(|level| Measurement::of_levels(&[level]).unwrap()),
     );
-    assert!(statuses[59].state > State::Healthy && statuses[59].severity > 0.7);
+    let last = &statuses[119];
+    assert!(last.state > State::Healthy && last.severity > 0.7 && last.learning_s.is_some());
 }
 
 #[test]

@@ -98,6 +98,8 @@ pub(crate) struct Prediction {
     pub(crate) forecast: TrendForecast,
     /// The number of readings that were left out as standstills.
     pub(crate) standstills: usize,
+    /// And as those of lighter states.
+    pub(crate) lighter: usize,
     /// Whether readings before a repair were left out.
     pub(crate) repaired: bool,
     /// Whether the series has moved away from the threshold, which may then have been meant the other way.
@@ -109,11 +111,12 @@ pub(crate) struct Prediction {
 }
 
 pub(crate) fn predict(mut series: Series, mut request: Request) -> anyhow::Result<Prediction> {
-    let (mut standstills, mut repaired, asked) = (0, false, request);
+    let (mut standstills, mut lighter, mut repaired, asked) = (0, 0, false, request);
     let is_trend = request.model.families(request.filter).is_some();
     if let Some(level) = request.threshold.filter(|_| is_trend && !request.keep_all) {
         let selection = Selection::of(&series.values(), level, request.rising, false);
         (standstills, repaired) = (selection.standstills.len(), selection.repair.is_some());
+        lighter = selection.lighter.len();
         request.rising = Some(selection.threshold.rising);
         series = series.rows(&selection.kept);
     }
@@ -164,6 +167,7 @@ pub(crate) fn predict(mut series: Series, mut request: Request) -> anyhow::Resul
         series,
         forecast,
         standstills,
+        lighter,
         repaired,
         receding,
         replays,

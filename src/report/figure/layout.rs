@@ -6,7 +6,7 @@ use super::marks::{self, Frame};
 use super::scale::Scale;
 use super::scene::{Anchor, Rect, Scene, Shape};
 use super::text::Font;
-use super::ticks::{Tick, ticks};
+use super::ticks::{Tick, dates, ticks};
 use super::{Axis, Color, Figure, Panel, legend};
 
 const MARGIN: f64 = 12.0;
@@ -279,6 +279,7 @@ impl<'a> Plot<'a> {
             })
         };
         let most = ((width / 55.0) as usize).max(6);
+        let ticks = if self.panel.x.dated { dates } else { ticks };
         let mut choices = (1..=most).rev().map(|parts| ticks(self.x, parts));
         choices.find(roomy).unwrap_or_default()
     }

@@ -9,6 +9,7 @@ pub(crate) struct Axis {
     pub(super) low: Option<f64>,
     pub(super) high: Option<f64>,
     pub(super) log: bool,
+    pub(super) dated: bool,
 }
 
 impl Axis {
@@ -19,6 +20,7 @@ impl Axis {
             low: None,
             high: None,
             log: false,
+            dated: false,
         }
     }
 
@@ -33,6 +35,12 @@ impl Axis {
     /// Fixes the lower bound alone.
     pub(crate) fn starting_at(mut self, low: f64) -> Self {
         self.low = Some(low).filter(|low| low.is_finite());
+        self
+    }
+
+    /// For an x axis whose values are what a clock shows, in seconds since 1970.
+    pub(crate) fn dated(mut self) -> Self {
+        self.dated = true;
         self
     }
 

@@ -1,5 +1,7 @@
 //! Round values along an axis, and their labels.
 
+use jiff::{Timestamp, tz::Offset};
+
 use super::scale::Scale;
 
 #[derive(Clone, Debug)]
@@ -26,6 +28,49 @@ pub(super) fn ticks(scale: Scale, parts: usize) -> Vec<Tick> {
         label: label.replace('-', "−"),
     };
     shown.map(tick).collect()
+}
+
+/// Ticks at round times of a scale in seconds since 1970.
+pub(super) fn dates(scale: Scale, parts: usize) -> Vec<Tick> {
+    const HOUR: i64 = 3600;
+    const DAY: i64 = 24 * HOUR;
+    const MONTH: i64 = 30 * DAY;
+    /// The first Monday.
+    const ORIGIN: i64 = 4 * DAY;
+    let least = (scale.high - scale.low) / parts.max(1) as f64;
+    let steps = [
+        (60, &[1, 5, 15, 30][..]),
+        (HOUR, &[1, 3, 6, 12]),
+        (DAY, &[1, 2, 7, 14]),
+        (MONTH, &[1, 2, 3, 6, 12, 24, 60, 120, 1200]),
+    ];
+    let mut steps = steps
+        .iter()
+        .flat_map(|(unit, counts)| counts.iter().map(move |count| count * unit));
+    let Some(step) = steps.find(|&step| step as f64 >= least) else {
+        return Vec::new();
+    };
+    let stride = if step < MONTH { step } else { DAY };
+    let tick = |time_s: i64| {
+        let date = Offset::UTC.to_datetime(Timestamp::from_second(time_s).ok()?);
+        let month = 12 * i64::from(date.year()) + i64::from(date.month()) - 1;
+        let format = match step {
+            MONTH.. if date.day() != 1 || month % (step / MONTH) != 0 => return None,
+            MONTH.. => "%b %Y",
+            _ if time_s % DAY == 0 => "%-d %b",
+            _ => "%H:%M",
+        };
+        let (share, label) = (
+            scale.share(time_s as f64),
+            date.strftime(format).to_string(),
+        );
+        Some(Tick { share, label })
+    };
+    let count = |time_s: f64| (time_s - ORIGIN as f64) / stride as f64;
+    let multiples = count(scale.low).ceil() as i64..=count(scale.high).floor() as i64;
+    multiples
+        .filter_map(|multiple| tick(ORIGIN + multiple * stride))
+        .collect()
 }
 
 /// Multiples of 1, 2 or 5 times a power of ten, all with as many decimals.
@@ -93,6 +138,23 @@ mod tests {
         let ticks = ticks(Scale::fit(&axis, [], 0.0), 6).into_iter();
         let labels = ticks.map(|tick| tick.label).filter(|l| !l.is_empty());
         labels.collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn dates_fall_on_midnights_mondays_and_months() {
+        let new_year_s = 1_767_225_600.0;
+        let over = |days: f64| {
+            let axis = Axis::new("").range(new_year_s - 3600.0, new_year_s + 86_400.0 * days);
+            Vec::from_iter(
+                dates(Scale::fit(&axis, [], 0.0), 4)
+                    .into_iter()
+                    .map(|tick| tick.label),
+            )
+            .join(", ")
+        };
+        assert_eq!(over(0.8), "1 Jan, 06:00, 12:00, 18:00");
+        assert_eq!(over(20.0), "5 Jan, 12 Jan, 19 Jan");
+        assert_eq!(over(300.0), "Jan 2026, Apr 2026, Jul 2026, Oct 2026");
     }
 
     #[test]

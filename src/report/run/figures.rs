@@ -1,22 +1,18 @@
-//! The figures of a run's trend and of its headline forecast.
+//! The figures of a run's feature and of its headline forecast, in operating time.
 
 use crate::forecast::Quantiles;
-use crate::forecast::wear::{METHOD, USUAL_FAILURE_SEVERITY};
+use crate::forecast::wear::METHOD;
 use crate::pipeline::{Analysis, Run};
-use crate::recording::{Event, Work};
+use crate::recording::Work;
 use crate::report::figure::{Axis, Color, Figure, HeatMap, Layer, Panel};
 use crate::report::names;
 use crate::report::summary::Summary;
 use crate::report::words::{TimeUnit, percent};
 
-pub(super) const TREND: &str = "trend";
 pub(super) const FEATURE: &str = "feature";
 pub(super) const WATERFALL: &str = "waterfall";
 pub(super) const FORECAST: &str = "forecast";
 pub(super) const RISK: &str = "risk";
-
-/// The trend shows the verdict's channel and at most this many others: there are eight colours.
-const OTHER_CHANNELS: usize = 7;
 
 /// Operating time as an axis.
 pub(super) struct Clock<'a> {
@@ -88,13 +84,7 @@ impl<'a> Clock<'a> {
             let position = (1..=run.last()).find(|&position| {
                 (run.time_s(position - 1)..=run.time_s(position)).contains(&time_s)
             })?;
-            let (label, color) = match work.kind {
-                Event::BearingReplaced => ("Bearing replaced", Color::GREEN),
-                Event::SensorRemounted => ("Sensor remounted", Color::GREY),
-                Event::Normal => ("Accepted as normal", Color::GREEN),
-                Event::Lubricated => ("Lubricated", Color::GREY),
-            };
-            Some(Layer::vertical(self.at(position)).color(color).label(label))
+            Some(super::trend::event(work.kind, self.at(position)))
         };
         settings
             .installation
@@ -123,71 +113,6 @@ pub(super) fn feature_axis(Analysis { run, followed, .. }: &Analysis) -> Axis {
 fn rms_axis(run: &Run) -> Axis {
     let unit = names::unit(run.channels[run.status().channel].1);
     Axis::new(format!("RMS ({unit})"))
-}
-
-pub(super) fn trend(analysis: &Analysis) -> Figure {
-    let (run, verdict) = (&analysis.run, analysis.status());
-    let clock = Clock::of(run);
-    let others = (0..run.channels.len())
-        .filter(|&channel| channel != verdict.channel && run.follows(channel))
-        .take(OTHER_CHANNELS);
-    let shown: Vec<usize> = std::iter::once(verdict.channel).chain(others).collect();
-    let lines = |value: &dyn Fn(usize, usize) -> f64| -> Vec<Layer> {
-        let line = |(rank, &channel): (usize, &usize)| {
-            let label = names::capitalized(&names::channel(channel + 1, &run.channels[channel].0));
-            let line = clock
-                .line((0..=run.last()).map(|position| value(position, channel)))
-                .color(Color::nth(rank))
-                .label(label);
-            if rank == 0 { line } else { line.thin() }
-        };
-        shown.iter().enumerate().map(line).collect()
-    };
-    let usual = Layer::horizontal(USUAL_FAILURE_SEVERITY)
-        .color(Color::GREY)
-        .label("Usual severity at failure");
-    let severity = Panel::new(
-        clock.axis(),
-        Axis::new("Severity (ln ratio)").starting_at(0.0),
-    )
-    .layers(lines(&|position, channel| {
-        run.statuses[position].channels[channel].severity
-    }))
-    .layer(usual);
-    let rms = Panel::new(clock.axis(), rms_axis(run).starting_at(0.0)).layers(lines(
-        &|position, channel| {
-            run.signal(position, channel)
-                .map_or(f64::NAN, |found| found.rms)
-        },
-    ));
-    let settings = run.monitor.settings();
-    let limits = settings.zone_limits().into_iter().flat_map(|limits| {
-        limits.0.into_iter().zip([
-            ("B", Color::GREEN),
-            ("C", Color::ORANGE),
-            ("D", Color::VERMILION),
-        ])
-    });
-    let velocity = verdict.velocity.map(|_| {
-        Panel::new(
-            clock.axis(),
-            Axis::new("Velocity RMS (mm/s)").starting_at(0.0),
-        )
-        .layers(lines(&|position, channel| {
-            run.signal(position, channel)
-                .and_then(|found| found.velocity)
-                .map_or(f64::NAN, |found| found.mm_s)
-        }))
-        .layers(limits.map(|(limit, (zone, color))| {
-            Layer::horizontal(limit)
-                .color(color)
-                .dashed()
-                .label(format!("Zone {zone} begins"))
-        }))
-    });
-    Figure::new(TREND, "Trend")
-        .caption("Severity is the logarithm of the level over its healthy value at the same load, plus a little for a fault line: 0.7 means twice the vibration.")
-        .panels([Some(severity), Some(rms), velocity].into_iter().flatten().map(|panel| panel.height(0.7).layers(clock.onset(analysis)).layers(clock.events())))
 }
 
 pub(super) fn feature(analysis: &Analysis, summary: &Summary) -> Figure {

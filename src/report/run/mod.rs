@@ -5,6 +5,7 @@ mod line;
 mod methods;
 mod statement;
 mod tables;
+mod trend;
 
 use std::io;
 use std::path::Path;
@@ -27,7 +28,7 @@ pub(super) use statement::life;
 pub(crate) use tables::Tables;
 
 const FIGURES: [&str; 9] = [
-    figures::TREND,
+    trend::NAME,
     figures::FORECAST,
     figures::RISK,
     figures::WATERFALL,
@@ -196,7 +197,7 @@ fn all_figures(analysis: &Analysis, summary: &Summary) -> Vec<Figure> {
         ]
     });
     let always = [
-        figures::trend(analysis),
+        trend::figure(&analysis.run),
         figures::feature(analysis, summary),
     ];
     let forecasts = [
@@ -232,7 +233,7 @@ fn body(analysis: &Analysis, summary: &Summary, drawn: &[Drawn], command: &str) 
         @if now.bearings.len() > 1 { h2 { "Bearings" } (page::table(&bearings(now))) }
         @if !now.ended_alarms.is_empty() { h2 { "Alarms that ended" } (page::table(&ended_alarms(now))) }
         h2 { "Trend and forecast" }
-        (page::figures(drawn, &[figures::TREND, figures::FORECAST, figures::RISK]))
+        (page::figures(drawn, &[trend::NAME, figures::FORECAST, figures::RISK]))
         @if summary.rig.is_some() { h2 { "Spectra" } }
         (page::figures(drawn, &[EES]))
         @if let Some(evidence) = &analysis.evidence { (recording::evidence(&evidence.examination)) }

@@ -13,6 +13,9 @@ use crate::vocabulary::date::Date;
 /// A statement lists this many attentions; the page has the others further down.
 pub(super) const ATTENTIONS_SHOWN: usize = 3;
 
+/// A smaller probability that an alarm passes is not mentioned.
+const NOTABLE: f64 = 0.05;
+
 pub(super) fn of(summary: &Summary) -> Statement {
     let now = &summary.now;
     let mut facts: Vec<Fact> = (now.attention.iter().take(ATTENTIONS_SHOWN))
@@ -51,6 +54,11 @@ pub(super) fn of(summary: &Summary) -> Statement {
         (false, true) => " The machine has stood since.",
         (false, false) => "",
     };
+    facts.extend(now.learning.as_ref().filter(|_| now.fault == Fault::None).map(|learning| {
+        let until = (learning.until).map(|date| format!(", until about {}", names::date(date)));
+        let (more, until) = (duration(learning.running_s), until.unwrap_or_default());
+        ("Learning", format!("What is normal takes {more} more of running to learn{until}. Till then a rise must be larger to be reported."))
+    }));
     facts.push(("As of", format!("{}.{outcome}", moment(&now.latest))));
     match now.rul_s.zip(now.plan.as_ref()) {
         Some((rul_s, plan)) => facts.extend(forecast(rul_s, plan, now.latest.index)),
@@ -232,6 +240,20 @@ fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact> {
     let from = Some(&plan.as_of).filter(|as_of| as_of.index != latest);
     let from = from.map(|as_of| format!(", counted from the last good reading, {}", moment(as_of)));
     let on = |date: Option<Date>| date.map(names::date);
+    if rul_s.p50.is_none() && plan.passing_probability > 0.0 {
+        let life = format!(
+            "Too early to tell: {} of such rises pass, or stay as they are. There will be a date to act if it grows.",
+            percent(plan.passing_probability)
+        );
+        let by = plan
+            .safe_s
+            .map(|safe_s| format!(" within {}", duration(safe_s)));
+        let act = format!(
+            "Inspect the machine{}, and check its load and its lubrication.",
+            by.unwrap_or_default()
+        );
+        return vec![("Life left", life), ("Act", act)];
+    }
     let mut facts = vec![(
         "Life left",
         format!(
@@ -265,6 +287,15 @@ fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact> {
                 "Within {}{by} to keep the risk under {}.",
                 duration(safe_s),
                 percent(plan.risk)
+            ),
+        ));
+    }
+    if plan.passing_probability >= NOTABLE {
+        facts.push((
+            "May pass",
+            format!(
+                "{} that the rise passes or stays as it is. The figures above allow for that.",
+                percent(plan.passing_probability)
             ),
         ));
     }

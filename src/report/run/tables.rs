@@ -1,14 +1,17 @@
-//! features.csv and forecast.csv. Their rows go by snapshot, so that a watch can append them.
+//! features.csv, forecast.csv and states.csv. Their rows go by snapshot, so that a watch can append them.
 
 use std::collections::HashMap;
 
+use crate::attention::AttentionKind;
 use crate::bearing::Fault;
 use crate::forecast::compared::{Method, Point};
 use crate::forecast::{Quantiles, wear};
-use crate::monitor::{Measurement, Moment, Status};
+use crate::monitor::{Attention, Measurement, Moment, State, Status};
 use crate::pipeline::Analysis;
 use crate::pipeline::comparison::Protocol;
+use crate::report::summary::later;
 use crate::report::table::{Cell, Table};
+use crate::vocabulary::date::Date;
 
 const FEATURES: [&str; 23] = [
     "index",
@@ -46,9 +49,14 @@ const FORECASTS: [&str; 8] = [
     "feature_estimate",
 ];
 
+const STATES: [&str; 6] = ["index", "time_s", "date", "state", "fault", "attention"];
+
 pub(crate) struct Tables {
     pub(crate) features: Table,
     pub(crate) forecasts: Table,
+    pub(crate) states: Table,
+    /// What the latest row of `states` says.
+    said: Option<(State, Fault, String)>,
 }
 
 impl Default for Tables {
@@ -56,6 +64,8 @@ impl Default for Tables {
         Self {
             features: Table::new(FEATURES),
             forecasts: Table::new(FORECASTS),
+            states: Table::new(STATES),
+            said: None,
         }
     }
 }
@@ -73,6 +83,19 @@ impl Tables {
             }
         }
         let mut tables = Self::default();
+        for (index, (snapshot, status)) in run
+            .listing
+            .snapshots
+            .iter()
+            .zip(run.all_statuses())
+            .enumerate()
+        {
+            tables.push_state(
+                (index, snapshot.time_s),
+                run.monitor.settings().epoch,
+                status,
+            );
+        }
         for (position, (status, measurement)) in
             run.statuses.iter().zip(&run.measurements).enumerate()
         {
@@ -95,11 +118,33 @@ impl Tables {
 
     /// Each table with the name of its file.
     #[cfg(feature = "cli")]
-    pub(crate) fn files(&self) -> [(&'static str, &Table); 2] {
+    pub(crate) fn files(&self) -> [(&'static str, &Table); 3] {
         [
             ("features.csv", &self.features),
             ("forecast.csv", &self.forecasts),
+            ("states.csv", &self.states),
         ]
+    }
+
+    /// A row for a snapshot, usable or not, if it changed the state, the fault or the kinds of attention.
+    pub(crate) fn push_state(
+        &mut self,
+        (index, time_s): (usize, f64),
+        epoch: Option<Date>,
+        status: &Status,
+    ) {
+        let kinds = AttentionKind::list(status.attention.iter().map(Attention::kind));
+        let now = (status.state, status.fault, kinds);
+        if self.said.as_ref() != Some(&now) {
+            let date = later(epoch, Some(time_s)).map(|date| date.to_string());
+            let words = [now.0.name(), now.1.name(), &now.2].map(Cell::from);
+            (self.states).push(
+                [index.into(), time_s.into(), date.into()]
+                    .into_iter()
+                    .chain(words),
+            );
+            self.said = Some(now);
+        }
     }
 
     /// A row for each channel that a usable snapshot has a reading of.

@@ -56,6 +56,7 @@ pub(crate) fn json(prediction: &Prediction) -> Value {
         "gaps": series.gaps,
         "spike_lines": forecast.spikes.iter().map(|&row| series.lines[row]).collect::<Vec<_>>(),
         "standstills": prediction.standstills,
+        "lighter": prediction.lighter,
         "repair_line": prediction.repaired.then(|| series.lines[0]),
         "scores": prediction.scores,
     })

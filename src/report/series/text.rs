@@ -159,7 +159,13 @@ pub(crate) fn warnings(prediction: &Prediction) -> Vec<String> {
     if prediction.standstills > 0 {
         let readings = plural(prediction.standstills, "reading");
         warnings.push(format!(
-            "left out {readings} near zero as standstills; --keep-all keeps them"
+            "left out {readings} as standstills; --keep-all keeps them"
+        ));
+    }
+    if prediction.lighter > 0 {
+        let readings = plural(prediction.lighter, "reading");
+        warnings.push(format!(
+            "left out {readings} of a lighter load, so the trend is that of the heaviest; --keep-all keeps them"
         ));
     }
     if prediction.repaired {

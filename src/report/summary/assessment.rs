@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use serde::{Deserialize, Serialize};
 
-use crate::attention::Notice;
+use crate::attention::{Condition, Notice};
 use crate::bearing::Fault;
 use crate::forecast::Quantiles;
 use crate::monitor::{Alarm, Attention, BearingStatus, Moment, Monitor, Role, State, Velocity};
@@ -21,6 +21,9 @@ pub(crate) struct Assessment {
     pub(crate) fault: Fault,
     pub(crate) state: State,
     pub(crate) attention: Vec<Notice>,
+    pub(crate) conditions: Vec<Condition>,
+    /// Present while normal is still being learned.
+    pub(crate) learning: Option<Learning>,
     pub(crate) onset: Option<DatedMoment>,
     pub(crate) rul_s: Option<Quantiles>,
     pub(crate) latest: DatedMoment,
@@ -33,6 +36,13 @@ pub(crate) struct Assessment {
     pub(crate) bearings: Vec<BearingSummary>,
     pub(crate) channels: Vec<ChannelSummary>,
     pub(crate) ended_alarms: Vec<EndedAlarm>,
+}
+
+/// The date holds if the machine goes on running for as much of its time as so far.
+#[derive(Clone, Serialize)]
+pub(crate) struct Learning {
+    pub(crate) running_s: f64,
+    pub(crate) until: Option<Date>,
 }
 
 /// A snapshot.
@@ -55,6 +65,7 @@ pub(crate) struct Plan {
     pub(crate) p95_date: Option<Date>,
     pub(crate) horizon_s: f64,
     pub(crate) failure_probability: f64,
+    pub(crate) passing_probability: f64,
     pub(crate) risk: f64,
     pub(crate) safe_s: Option<f64>,
     pub(crate) safe_date: Option<Date>,
@@ -161,8 +172,22 @@ impl Assessment {
             ended: dated(alarm.ended),
             replaced: alarm.replaced,
         };
+        let condition = |one: &Attention| {
+            let kind = one.condition()?;
+            let text = notice(one, monitor).text;
+            Some(Condition { kind, text })
+        };
+        let learning = |running_s: f64| Learning {
+            running_s,
+            until: later(
+                dated(latest).date,
+                Some(running_s / monitor.running_share()),
+            ),
+        };
         Self {
             snapshots,
+            conditions: status.attention.iter().filter_map(condition).collect(),
+            learning: status.learning_s.map(learning),
             channel: status.channel + 1,
             fault: status.fault,
             state: status.state,
@@ -210,6 +235,7 @@ fn plan(monitor: &Monitor, as_of: DatedMoment) -> Option<Plan> {
         p95_date: later(now, forecast.rul_s.p95),
         horizon_s: settings.horizon_s,
         failure_probability: forecast.failure_probability,
+        passing_probability: forecast.passing_probability,
         risk: settings.risk,
         safe_s: forecast.safe_s,
         safe_date: later(now, forecast.safe_s),

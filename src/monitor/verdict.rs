@@ -1,0 +1,140 @@
+//! The machine's status, from what its points, channels and bearings know.
+
+use super::bearings::Life;
+use super::course::Course;
+use super::sensor::LASTING;
+use super::{Attention, ChannelStatus, Concern, Moment, Role, Settings, State, Status, Velocity};
+use crate::bearing::Fault;
+
+impl Course {
+    fn followed(&self) -> impl Iterator<Item = usize> {
+        (self.lives.iter()).flat_map(|life| life.place.channels.iter().copied())
+    }
+
+    fn velocity(&self, settings: &Settings) -> Option<(usize, Velocity)> {
+        let velocities = (self.followed())
+            .filter_map(|channel| Some((channel, self.sensors[channel].velocity(settings)?)));
+        velocities.max_by(|a, b| a.1.rms_mm_s.total_cmp(&b.1.rms_mm_s))
+    }
+
+    /// All but the attention. `slots` has each channel's place in the latest measurement.
+    pub(super) fn summarize(
+        &self,
+        now: Moment,
+        slots: &[Option<usize>],
+        settings: &Settings,
+    ) -> Status {
+        let working = self
+            .followed()
+            .map(|channel| &self.sensors[channel])
+            .filter(|one| one.is_working());
+        let mut status = Status {
+            severity: (self.lives.iter().map(|life| life.status.severity)).fold(0.0, f64::max),
+            latest: Some(now),
+            bearings: self.lives.iter().map(|life| life.status.clone()).collect(),
+            velocity: self.velocity(settings).map(|(_, velocity)| velocity),
+            learning_s: working.filter_map(|one| one.learning_s).reduce(f64::max),
+            channels: (slots.iter().enumerate())
+                .map(|(channel, &slot)| self.channel_status(channel, slot))
+                .collect(),
+            ..Status::default()
+        };
+        if let Some(Life { status: shown, .. }) = self.shown() {
+            (status.state, status.fault, status.channel) =
+                (shown.state, shown.fault, shown.channel);
+            (status.onset, status.forecast) = (shown.onset, shown.forecast);
+            status.rising =
+                (self.sensors[shown.channel].health.finding).is_some_and(|one| one.rising);
+        }
+        status
+    }
+
+    /// The bearing that the verdict is about. Of sound ones, the one that may fail first.
+    pub(super) fn shown(&self) -> Option<&Life> {
+        let risk = |life: &Life| (life.status.forecast).map_or(0.0, |one| one.failure_probability);
+        let heard = self.lives.iter().filter(|life| life.status.as_of.is_some());
+        let sound = || (heard.min_by(|a, b| risk(b).total_cmp(&risk(a)))).or(self.lives.first());
+        self.leader.map(|leader| &self.lives[leader]).or_else(sound)
+    }
+
+    pub(super) fn attention(&self, time_s: f64, settings: &Settings) -> Vec<Attention> {
+        let is_bare = self
+            .followed()
+            .all(|channel| !self.sensors[channel].has_samples);
+        let few = (self.status.latest)
+            .filter(|_| is_bare && self.points.iter().all(|point| point.readings < LASTING));
+        let of_points = (self.points.iter()).flat_map(|point| {
+            point
+                .concerns(time_s)
+                .map(|concern| concern.at(point.name.clone()))
+        });
+        let excessive = self
+            .velocity(settings)
+            .filter(|(_, velocity)| velocity.is_excessive());
+        (few.map(|_| Concern::TooFewLevels.on(None)).into_iter())
+            .chain(of_points)
+            .chain(self.lives.iter().flat_map(|life| self.attention_of(life)))
+            .chain(excessive.map(|(channel, velocity)| Concern::Velocity(velocity).on(channel)))
+            .collect()
+    }
+
+    fn attention_of(&self, life: &Life) -> Vec<Attention> {
+        let channels = life.place.channels.iter();
+        let own = (channels.clone()).flat_map(|&channel| {
+            self.sensors[channel]
+                .concerns()
+                .into_iter()
+                .map(move |concern| concern.on(channel))
+        });
+        let mut own: Vec<Attention> = own.collect();
+        // One axis that could have shown a fault is enough, and so is one that does.
+        let is_blind = |one: &Attention| matches!(one.concern, Concern::CannotJudge(_));
+        let read = channels.filter(|&&channel| self.sensors[channel].is_read());
+        let is_sound = life.status.state == State::Healthy;
+        let mut keep = is_sound && own.iter().filter(|one| is_blind(one)).count() >= read.count();
+        own.retain(|one| !is_blind(one) || std::mem::take(&mut keep));
+        // Its axes move together, so the one that has moved most speaks for all. Under an alarm, a rise is no news.
+        let weight = |one: &Attention| {
+            Some((
+                !matches!(one.concern, Concern::VelocityRise { .. }),
+                one.concern.factor()?.ln().abs(),
+            ))
+        };
+        let most = (own.iter().filter(|one| weight(one).is_some()))
+            .filter(|one| is_sound || matches!(one.concern, Concern::SuddenRise { .. }))
+            .max_by(|a, b| {
+                weight(a)
+                    .partial_cmp(&weight(b))
+                    .unwrap_or(std::cmp::Ordering::Equal)
+            })
+            .cloned();
+        own.retain(|one| weight(one).is_none() || Some(one) == most.as_ref());
+        own
+    }
+
+    fn channel_status(&self, channel: usize, slot: Option<usize>) -> ChannelStatus {
+        let sensor = &self.sensors[channel];
+        let bearing = (self.lives.iter()).position(|life| life.place.channels.contains(&channel));
+        let finding = bearing.and(sensor.finding());
+        let role = match (bearing.zip(finding))
+            .map(|(bearing, _)| (bearing, &self.lives[bearing].status))
+        {
+            Some((_, status)) if status.transmitted_from.is_some() => Role::Transmitted,
+            Some((bearing, _)) if Some(bearing) != self.leader => Role::Separate,
+            Some((_, status)) if status.channel == channel => Role::Source,
+            Some(_) => Role::SameBearing,
+            None if bearing.is_some() && sensor.is_read() => Role::Quiet,
+            None => Role::NotFollowed,
+        };
+        ChannelStatus {
+            role,
+            fault: finding.map_or(Fault::None, |(finding, _)| finding.fault),
+            onset: finding.and_then(|(_, onset)| onset),
+            severity: sensor.health.severity(),
+            defect: slot.and(sensor.defect.clone()).map(|(defect, _)| defect),
+            clipped: slot.is_some() && sensor.clipped,
+            slot,
+            band: sensor.health.level.band(),
+        }
+    }
+}
