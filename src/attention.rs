@@ -73,6 +73,22 @@ impl Notice {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ConditionKind {
+    /// A rotor shakes at once its speed.
+    Unbalance,
+    /// A shaft shakes at twice or three times its speed.
+    Misalignment,
+    /// A shaft knocks once a turn, or shakes at many multiples of its speed.
+    Looseness,
+    /// A belt knocks, or shakes the machine at the multiples of its own rate.
+    Belt,
+    /// A gear knocks once a turn, or its mesh is loud.
+    Gear,
+    /// A motor shakes at twice the frequency of its supply.
+    Electrical,
+    /// A fan or a pump shakes at the rate at which its blades pass.
+    BladePass,
+    /// A bearing's hiss has risen, with no impacts and no fault line.
+    Lubrication,
     /// A bearing is beyond its limit of temperature, or lastingly hotter than it ever ran.
     Overheating,
 }
@@ -81,6 +97,14 @@ impl ConditionKind {
     /// The name used in JSON, such as `overheating`.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Unbalance => "unbalance",
+            Self::Misalignment => "misalignment",
+            Self::Looseness => "looseness",
+            Self::Belt => "belt",
+            Self::Gear => "gear",
+            Self::Electrical => "electrical",
+            Self::BladePass => "blade_pass",
+            Self::Lubrication => "lubrication",
             Self::Overheating => "overheating",
         }
     }

@@ -28,6 +28,7 @@ class Diagnosis(Reported):
     second_fault: str | None
     channel: int
     attention: list[Record]
+    conditions: list[Record]
     families: list[Record]
     levels: Record
 

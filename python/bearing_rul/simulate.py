@@ -23,6 +23,9 @@ class BearingRun:
     Args:
         fault: "outer_race" (the default), "inner_race", "rolling_element", "cage", "unspecific"
             or "none".
+        condition: A fault of another part, which grows from the onset on: "unbalance",
+            "misalignment", "looseness", "belt", "gear", "electrical", "blade_pass" or
+            "lubrication".
         growth: "exponential" (the default), "linear", "power", "steps", "saturating" or "sudden".
         onset: The share of the life before the damage starts (0.5).
         severity: The RMS of the damage's vibration at failure, over the healthy machine's (8).
@@ -45,6 +48,7 @@ class BearingRun:
         self,
         *,
         fault: str | None = None,
+        condition: str | None = None,
         growth: str | None = None,
         onset: float | None = None,
         severity: float | None = None,

@@ -22,6 +22,8 @@ impl BearingRun {
         it.seed = options.take("seed")?.unwrap_or(it.seed);
         it.varied = options.take("varied")?.unwrap_or(it.varied);
         it.fault = (options.take::<String>("fault")?.as_deref().map(fault)).transpose()?;
+        let condition = |name: String| serde_json::from_value(name.into()).map_err(usage);
+        it.condition = options.take("condition")?.map(condition).transpose()?;
         it.growth = options.take("growth")?;
         it.onset = options.take("onset")?;
         it.severity = options.take("severity")?;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::{Analyzer, Error, ErrorKind};
+use crate::attention::Condition;
 use crate::diagnosis::Diagnosis;
 use crate::pipeline;
 use crate::pipeline::examination::{self, Request, diagnose_file, diagnose_recording};
@@ -27,7 +28,12 @@ impl Diagnosed {
         &self.whole.examination.diagnosis
     }
 
-    /// That channel, from 0.
+    /// What any channel shows of the machine's other parts, which the rig file may describe.
+    pub fn conditions(&self) -> Vec<Condition> {
+        self.whole.conditions()
+    }
+
+    /// The verdict's channel, from 0.
     pub fn channel(&self) -> usize {
         self.whole.examination.channel
     }

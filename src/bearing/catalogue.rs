@@ -1,6 +1,8 @@
 //! Bearings known by name. docs/your-data.md gives the source of each.
 
-use super::Geometry;
+use std::sync::LazyLock;
+
+use super::{Geometry, series};
 
 pub(crate) struct Entry {
     pub(crate) name: &'static str,
@@ -25,6 +27,7 @@ const fn entry(
             element_diameter,
             pitch_diameter,
             angle_deg,
+            estimated: false,
         },
     }
 }
@@ -60,6 +63,18 @@ static CATALOGUE: [Entry; 13] = [
     ),
 ];
 
+/// The other bearings of the usual series.
+static ESTIMATES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    let entry = |number: u32| {
+        Some(Entry {
+            geometry: series::estimate(number)?,
+            name: number.to_string().leak(),
+            aliases: &[],
+        })
+    };
+    (6000..6400).filter_map(entry).collect()
+});
+
 /// Seals, shields and clearances, which do not change the balls.
 const SUFFIXES: [&str; 9] = ["jem", "c3", "2rsh", "2rs1", "2rs", "2z", "zz", "rs", "z"];
 
@@ -75,6 +90,7 @@ pub(crate) fn catalogue_names() -> String {
         .map(|(name, _)| name)
         .collect::<Vec<_>>()
         .join(", ")
+        + ", or by estimate any other of 6000 to 6030, 6200 to 6230 and 6300 to 6330"
 }
 
 /// A name that is not in the [`catalogue`].
@@ -91,7 +107,7 @@ fn find(name: &str) -> Result<&'static Entry, UnknownBearing> {
     let wanted = SUFFIXES.iter().fold(wanted.as_str(), |name, suffix| {
         name.strip_suffix(suffix).unwrap_or(name)
     });
-    (CATALOGUE.iter())
+    (CATALOGUE.iter().chain(&*ESTIMATES))
         .find(|entry| bare(entry.name) == wanted || entry.aliases.contains(&wanted))
         .ok_or_else(|| UnknownBearing(name.to_owned()))
 }
@@ -102,6 +118,8 @@ pub(crate) fn look_up(name: &str) -> Result<&'static Entry, String> {
 
 impl Geometry {
     /// A bearing of the [`catalogue`]. Case, punctuation and a suffix such as `-2RS` do not matter.
+    ///
+    /// Any other of the 60, 62 and 63 series is [estimated](super::FaultOrders::estimated).
     pub fn from_catalogue(name: &str) -> Result<Self, UnknownBearing> {
         find(name).map(|entry| entry.geometry)
     }
@@ -151,6 +169,17 @@ mod tests {
             assert!((orders.bpfo - bpfo).abs() < 2e-3, "{name}: {orders:?}");
             assert!((orders.bpfi - bpfi).abs() < 2e-3, "{name}: {orders:?}");
         }
+    }
+
+    #[test]
+    fn a_bearing_of_the_usual_series_is_estimated_unless_it_is_listed() {
+        let orders = |name| Geometry::from_catalogue(name).unwrap().orders();
+        assert!(orders("6308-2RS/C3").estimated && !orders("6309").estimated);
+        let counts: Vec<f64> = orders("6308")
+            .candidates()
+            .map(|one| one.elements())
+            .collect();
+        assert_eq!(counts, [8.0, 7.0, 9.0]);
     }
 
     #[test]

@@ -58,6 +58,8 @@ pub struct Geometry {
     pub(crate) element_diameter: f64,
     pub(crate) pitch_diameter: f64,
     pub(crate) angle_deg: f64,
+    /// Whether the balls' size and number are estimated from the rings.
+    pub(crate) estimated: bool,
 }
 
 impl Geometry {
@@ -87,6 +89,7 @@ impl Geometry {
             element_diameter,
             pitch_diameter,
             angle_deg,
+            estimated: false,
         })
     }
 
@@ -100,6 +103,7 @@ impl Geometry {
             bpfi: elements * (1.0 + ratio) / 2.0,
             bsf: (1.0 - ratio * ratio) / (2.0 * size),
             ftf: (1.0 - ratio) / 2.0,
+            estimated: self.estimated,
         }
     }
 }
@@ -116,6 +120,9 @@ pub struct FaultOrders {
     pub bsf: f64,
     /// Fundamental train (cage) frequency.
     pub ftf: f64,
+    /// Whether they are estimates for a bearing outside the catalogue, which may have a ball more or fewer.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub estimated: bool,
 }
 
 impl FaultOrders {
@@ -139,7 +146,28 @@ impl FaultOrders {
             bpfi,
             bsf,
             ftf,
+            estimated: false,
         })
+    }
+
+    /// The rolling elements of one row: each passes one race or the other in a turn.
+    pub(crate) fn elements(&self) -> f64 {
+        (self.bpfo + self.bpfi).round()
+    }
+
+    /// These, and for estimates those with one ball fewer and one more.
+    pub(crate) fn candidates(self) -> impl Iterator<Item = Self> {
+        let changes = [0.0, -1.0, 1.0].into_iter();
+        changes
+            .take(if self.estimated { 3 } else { 1 })
+            .map(move |change| {
+                let factor = 1.0 + change / self.elements().max(1.0);
+                Self {
+                    bpfo: factor * self.bpfo,
+                    bpfi: factor * self.bpfi,
+                    ..self
+                }
+            })
     }
 
     /// The highest order at which any part's impacts repeat.

@@ -6,10 +6,13 @@ use clap::builder::TypedValueParser;
 
 use super::flags::{Seed, Usage, number, one_of, positive};
 use super::{console, rig_flags};
+use crate::attention::ConditionKind;
 use crate::bearing::{Fault, catalogue_names};
 use crate::recording::Bearing;
 use crate::report::words::{duration, plural, significant};
-use crate::simulate::bearing::{CHANNELS, Growth, SAMPLES, SEVERITIES, SNAPSHOTS, Scenario};
+use crate::simulate::bearing::{
+    CHANNELS, CONDITIONS, Growth, SAMPLES, SEVERITIES, SNAPSHOTS, Scenario,
+};
 
 const FAULTS: [Fault; 6] = [
     Fault::OuterRace,
@@ -43,6 +46,9 @@ pub(super) struct Args {
     /// Another damaged part, which grows with the first
     #[arg(long, value_name = "FAULT", value_parser = one_of(Fault::LOCATED, Fault::name))]
     second_fault: Option<Fault>,
+    /// A fault of another part, which grows from the onset on; add `--fault none` for a sound bearing
+    #[arg(long, value_name = "KIND", value_parser = one_of(CONDITIONS, ConditionKind::name))]
+    condition: Option<ConditionKind>,
     /// How the damage grows from its onset to failure at the last snapshot
     #[arg(long, default_value = Scenario::default().growth.name(), value_parser = one_of(Growth::ALL, Growth::name))]
     growth: Growth,
@@ -111,6 +117,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         ),
         _ => "The bearing stays healthy.".to_owned(),
     };
+    let condition = (scenario.condition)
+        .map(|kind| format!(" The condition {} grows to the last snapshot.", kind.name()));
+    let story = story + &condition.unwrap_or_default();
     Ok(console::print(&format!(
         "Wrote {} of {}, with rig.toml and truth.json, to {}\n{story}",
         plural(scenario.snapshots, "simulated snapshot"),
@@ -155,6 +164,7 @@ impl Args {
             }
         };
         let scenario = Scenario {
+            condition: self.condition,
             interval_s: self.interval,
             samples: self.samples,
             channels: self.channels,

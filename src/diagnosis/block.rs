@@ -2,24 +2,24 @@
 
 use std::ops::Range;
 
-use super::comb::HARMONICS;
-use super::explain::explain;
+use super::comb::{HARMONICS, UNDIVIDED};
+use super::explain::{Explanation, explain};
 use super::findings::{Basis, CannotJudge, Diagnosis, Judged};
-use super::hypothesis::{SLIP, Shaft};
+use super::hypothesis::Shaft;
 use super::limits;
 use super::options::Options;
+use super::part::{Rate, SLIP};
+use super::signs::{self, Knock, Signs};
 use super::table::Table;
-use super::tonal::beyond_tones;
+use super::tonal::Combs;
 use super::unstated;
-use crate::bearing::Fault;
+use crate::bearing::{Fault, FaultOrders};
 use crate::signal::{Modulation, Plans, Span, Tachometer, Tones};
 
 /// The highest race order that is sought where the bearing is not known.
 const HIGHEST_ORDER: f64 = 12.0;
 /// The highest cyclic frequency where the speed is not known.
 const ALPHA_MAX_HZ: f64 = 1500.0;
-/// Two tones only beat. More may be the harmonics of impacts without jitter, and get a second look.
-const BEATING_TONES: usize = 2;
 /// How far counted turns may be off, with the tachometer on a clock of its own.
 const COUNTED_TOLERANCE: f64 = 0.003;
 
@@ -32,14 +32,25 @@ pub(crate) struct Scratch {
     spare: Table,
     /// The table's band that the latest verdict rests on.
     band: Option<usize>,
+    /// The parts that it was explained by.
+    rates: Vec<Rate>,
 }
 
 impl Scratch {
     /// That of the latest block.
     pub(super) fn judged(&self) -> Judged {
-        self.band
-            .map(|band| self.table.judged(band))
-            .unwrap_or_default()
+        // A belt and a supply are placed by their own tone, since they slip.
+        let placed = |rate: &Rate| {
+            let tones = (self.modulation.steady().iter()).filter(|tone| rate.admits(tone.hz, 0.0));
+            let strongest = tones.max_by(|a, b| a.power.total_cmp(&b.power));
+            (rate.part, strongest.map_or(rate.hz(), |tone| tone.hz))
+        };
+        let others = self.rates.iter().filter(|rate| !rate.is_own_shaft());
+        let judged = self.band.map(|band| Judged {
+            parts_hz: others.map(placed).collect(),
+            ..self.table.judged(band)
+        });
+        judged.unwrap_or_default()
     }
 }
 
@@ -119,38 +130,16 @@ impl Block<'_> {
             table,
             spare,
             band,
+            rates,
         } = scratch;
-        let (options, orders) = (self.options, self.options.orders.as_ref());
+        let options = self.options;
         let mut diagnosis = Diagnosis::blank(Some(CannotJudge::TooFewTurns), options.rate_hz);
         if !modulation.load(self.samples, self.span(stated), self.plans) {
             return diagnosis;
         }
-        let look = |tones: Tones, modulation: &mut Modulation, table: &mut Table| {
-            modulation.demodulate(tones, self.plans);
-            let change = self.track(modulation);
-            table.fill(modulation, stated.map_or(0.0, |shaft| shaft.hz));
-            (explain(table, modulation, stated, orders), change)
-        };
-        // Impacts with little jitter are partly tones themselves, so tones go only where they dominate.
-        let dominant = modulation.dominant_tones();
-        let tones = if dominant > 0 {
-            Tones::Removed
-        } else {
-            Tones::Kept
-        };
-        let mut basis = Basis::Lines;
-        let (mut found, mut change) = look(tones, modulation, table);
-        if found.damaged.is_empty() && found.doubt.is_none() && dominant > BEATING_TONES {
-            let (second, second_change) = look(Tones::Kept, modulation, spare);
-            match beyond_tones(&second, modulation) {
-                Some((_, true)) => {
-                    std::mem::swap(table, spare);
-                    (found, change, basis) = (second, second_change, Basis::UnwhitenedLines);
-                }
-                doubtful => found.faint = found.faint.or(doubtful.map(|(fault, _)| fault)),
-            }
-        }
+        let (mut found, change, basis) = self.look(stated, modulation, table, spare);
 
+        let orders = found.orders.as_ref();
         let first = found.damaged.first().copied();
         let located = first.filter(|&fault| fault != Fault::Unspecific);
         let hump = orders
@@ -159,19 +148,30 @@ impl Block<'_> {
             .and_then(|(orders, shaft_hz)| limits::hump(table, orders, shaft_hz));
         // Without the true speed a hump may be any part's, and a race's may be just a forest of lines.
         found.faint = found.faint.or(hump);
+        let kurtosis = limits::lasting_kurtosis(self.samples)
+            .filter(|_| located.is_none() && stated.is_some());
+        let [impulsive, violent] = [limits::IMPULSIVE, limits::VIOLENT]
+            .map(|least| kurtosis.is_some_and(|kurtosis| kurtosis >= least));
+        // Impacts are put down to the deepest knock if they keep time with what has been explained.
+        let foreign = found.unexplained.iter().any(|family| !family.is_slow());
         let carriers = modulation.carriers(table.band(0)).0;
-        let knocks = || found.unexplained.is_empty() && limits::is_rhythmic(table, carriers);
-        let impulsive = located.is_none() && stated.is_some() && limits::is_impulsive(self.samples);
+        let rhythmic = impulsive && !foreign && limits::is_rhythmic(table, carriers);
+        found.knock = found
+            .knock
+            .filter(|knock| knock.is_clear() || (rhythmic && !knock.guessed));
+        if impulsive && found.knock.is_none() {
+            found.faint = found.faint.or(Some(Fault::Unspecific));
+        }
+        let irregular = impulsive && !rhythmic && found.knock.is_none();
         let idle = limits::is_idle(self.samples);
         (diagnosis.fault, diagnosis.basis) = match (located, hump) {
             _ if idle => (Fault::None, Basis::Nothing),
             (Some(fault), _) => (fault, basis),
-            (_, Some(Fault::RollingElement)) if found.found && !limits::has_burst(self.samples) => {
+            (_, Some(Fault::RollingElement)) if found.found && irregular => {
                 (Fault::RollingElement, Basis::Hump)
             }
             _ if found.tied => (Fault::Unspecific, Basis::SharedLines),
-            _ if first.is_some() => (Fault::Unspecific, Basis::CageLines),
-            _ if impulsive && !knocks() => (Fault::Unspecific, Basis::Impulses),
+            _ if irregular && violent => (Fault::Unspecific, Basis::Impulses),
             _ if found.faint.is_some() => (Fault::None, Basis::FaintLines),
             _ => (Fault::None, Basis::Nothing),
         };
@@ -203,7 +203,23 @@ impl Block<'_> {
         } else {
             found.shaft_hz.filter(|_| found.found)
         };
+        *rates = (found.shaft).map_or(Vec::new(), |shaft| options.machine.rates(shaft));
+        let signs = found.shaft.filter(|_| !idle).map(|shaft| Signs {
+            shaft_hz: shaft.hz as f32,
+            sways: signs::sways(
+                modulation.steady(),
+                rates,
+                shaft,
+                options.motion,
+                (table.step_hz(), change.unwrap_or(0.0)),
+            ),
+            knock: found.knock,
+        });
         Diagnosis {
+            estimated_elements: orders
+                .filter(|orders| orders.estimated)
+                .map(|orders| orders.elements() as u32),
+            signs: signs.unwrap_or_default(),
             second_fault: found.damaged.get(1).copied().filter(|_| !idle),
             cannot_judge,
             band_hz: modulation.band_hz(table.band(shown)),
@@ -217,9 +233,57 @@ impl Block<'_> {
         }
     }
 
+    /// Explains the loaded block, and leaves the spectrum that the explanation rests on in `table`.
+    /// Regular impacts are tones, so a look without tones is followed by one with them.
+    fn look(
+        &self,
+        stated: Option<Shaft>,
+        modulation: &mut Modulation,
+        table: &mut Table,
+        spare: &mut Table,
+    ) -> (Explanation, Option<f64>, Basis) {
+        let (orders, machine) = (self.options.orders.as_ref(), &self.options.machine);
+        let look = |tones: Tones, modulation: &mut Modulation, table: &mut Table| {
+            modulation.demodulate(tones, self.plans);
+            let change = self.track(modulation);
+            table.fill(modulation, stated.map_or(0.0, |shaft| shaft.hz));
+            (explain(table, modulation, stated, orders, machine), change)
+        };
+        // The lowest part belongs to the shaft and the gears.
+        let usual_hz = modulation.band_hz(&(1..2)).0;
+        let cut = modulation.is_dominated_by_tones();
+        let tones = if cut {
+            Tones::Removed
+        } else {
+            Tones::KeptAboveHz(usual_hz)
+        };
+        let (mut first, change) = look(tones, modulation, table);
+        let combs = Combs::beside(&first, modulation);
+        // A comb's first tone is kept, and the shaft's stronger ones below it are not.
+        let comb_hz = combs.lowest_hz().map(|hz| UNDIVIDED * hz);
+        let Some(kept_hz) = comb_hz.or(cut.then_some(usual_hz)) else {
+            return (first, change, Basis::Lines);
+        };
+        let (second, second_change) = look(Tones::KeptAboveHz(kept_hz), modulation, spare);
+        first.knock = second.knock.filter(Knock::is_clear).or(first.knock);
+        match combs.confirm(second, &first) {
+            Some(second) => {
+                std::mem::swap(table, spare);
+                (second, second_change, Basis::UnwhitenedLines)
+            }
+            None => (first, change, Basis::Lines),
+        }
+    }
+
     /// Up to the last harmonic's upper sideband, at the highest speed and slip.
     fn span(&self, stated: Option<Shaft>) -> Span {
-        let highest = (self.options.orders).map_or(HIGHEST_ORDER, |orders| orders.highest());
+        let highest = (self.options.orders)
+            .into_iter()
+            .flat_map(FaultOrders::candidates);
+        let highest = highest
+            .map(|orders| orders.highest())
+            .reduce(f64::max)
+            .unwrap_or(HIGHEST_ORDER);
         let needed_hz =
             |shaft: Shaft| (HARMONICS as f64 * highest * (1.0 + SLIP) + 1.0) * shaft.range_hz().1;
         Span {

@@ -4,15 +4,15 @@ use super::comb::{Comb, joint_significance};
 use super::findings::{Cause, UnexplainedFamily};
 use super::hypothesis::Shaft;
 use super::mains::is_near_hum;
+use super::part::Rate;
+use super::signs::USUAL_POLES;
 use super::table::Table;
 use crate::bearing::{Fault, FaultOrders};
 
-/// An induction motor lags its field by up to this share.
-const MOTOR_SLIP: f64 = 0.03;
 /// The cage orders of common bearings.
 const CAGE_ORDERS: (f64, f64) = (0.35, 0.47);
 /// No bearing strikes less often in a turn than this.
-const LEAST_RACE_ORDER: f64 = 1.8;
+pub(super) const LEAST_RACE_ORDER: f64 = 1.8;
 /// Makers' bearings of one number differ by up to this many elements. Their order must then fit to
 /// within the second number, or any family would fit some count.
 const RECOUNT: (f64, f64) = (4.0, 0.015);
@@ -25,6 +25,13 @@ const SIDEBANDS: f32 = 0.4;
 
 fn near(value: f64, other: f64, share: f64) -> bool {
     (value / other - 1.0).abs() <= share
+}
+
+impl UnexplainedFamily {
+    /// Whether it repeats too slowly for a race or an element, as a belt, a shaft or a cage does.
+    pub(crate) fn is_slow(&self) -> bool {
+        self.order.is_some_and(|order| order < LEAST_RACE_ORDER)
+    }
 }
 
 /// Describes a comb at its fundamental frequency.
@@ -64,17 +71,13 @@ pub(super) fn describe(
 }
 
 fn cause(hz: f64, part: Fault, shaft: Option<Shaft>, orders: Option<&FaultOrders>) -> Cause {
-    // Twice the supply frequency is the number of poles times the speed of the field.
-    let poles = |shaft: Shaft| {
-        let lag = |poles: f64| hz / (poles * shaft.hz) - 1.0;
-        [2.0, 4.0, 6.0]
-            .iter()
-            .any(|&poles| (0.0..MOTOR_SLIP).contains(&lag(poles)))
+    let poles = |shaft| {
+        (USUAL_POLES.iter()).any(|&poles| Rate::of_field(poles, 1.0, shaft).admits(hz, 0.0))
     };
     let fitting = shaft.zip(orders).and_then(|(shaft, orders)| {
         let (order, expected) = (hz / shaft.hz, orders.impact_order(part)?);
         // A race's order is the number of elements times a ratio that the diameters fix.
-        let elements = (orders.bpfo + orders.bpfi).round();
+        let elements = orders.elements();
         let count = (elements * order / expected).round();
         let recounted = part != Fault::RollingElement
             && (1.0..=RECOUNT.0).contains(&(count - elements).abs())

@@ -8,8 +8,14 @@ use crate::signal::vectorized;
 pub(super) const HARMONICS: usize = 4;
 /// Harmonics fewer bins apart than this merge, and one knock would pass for a train of them.
 pub(super) const LEAST_BINS: f64 = 4.0;
+/// A fundamental above this share of a comb's frequency is the comb's own: the next lies at a half.
+pub(super) const UNDIVIDED: f64 = 0.75;
 /// A comb whose lines have this much less evidence than another's, about half the power, is weaker.
 const WEAKER: f32 = 0.5;
+
+/// Of bands with like evidence the widest is taken: among many narrow ones, one is deep by chance.
+/// Each halving of the width must bring this much more.
+const NARROWER: f32 = 0.1;
 
 /// Lines at the multiples of one frequency, in one carrier band.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +43,7 @@ impl Comb {
         let step_hz = table.step_hz() / HARMONICS as f64;
         let first = (low_hz.max(LEAST_BINS * table.bin_hz()) / step_hz).round() as usize;
         let last = (high_hz.min(table.top_hz()) / step_hz).round() as usize;
+        let mut highest = best.evidence;
         for (group, (rows, ceilings)) in table.groups().enumerate() {
             let (most, places) = vectorized(
                 #[inline(always)]
@@ -46,10 +53,9 @@ impl Comb {
                         let mut sums = [-cost(step as f64 * step_hz); LANES];
                         for harmonic in 1..=HARMONICS {
                             let row = (harmonic * step + HARMONICS / 2) / HARMONICS;
-                            if let (Some(row), Some(&ceiling)) = (rows.get(row), ceilings.get(row))
-                            {
+                            if let (Some(row), Some(ceiling)) = (rows.get(row), ceilings.get(row)) {
                                 for lane in 0..LANES {
-                                    sums[lane] += lesser(row[lane], ceiling);
+                                    sums[lane] += lesser(row[lane], ceiling[lane]);
                                 }
                             }
                         }
@@ -63,7 +69,9 @@ impl Comb {
                 },
             );
             for lane in 0..LANES {
-                if most[lane] > best.evidence {
+                let rank = most[lane] - NARROWER * table.halvings(group * LANES + lane);
+                if rank > highest {
+                    highest = rank;
                     best = Self {
                         hz: f64::from(places[lane]) * step_hz,
                         band: group * LANES + lane,
@@ -174,6 +182,23 @@ impl Comb {
         } else {
             self.hz
         }
+    }
+
+    /// The same from all harmonics that stand clear, for a dense family whose far ones must be placed.
+    pub(super) fn far_refined_hz(self, table: &Table) -> f64 {
+        let (mut hz, mut products, mut squares) = (self.refined_hz(table), 0.0, 0.0);
+        for h in (1..=(table.top_hz() / hz) as u32).map(f64::from) {
+            if let Some(line) = table.line(h * hz, self.band).filter(Line::is_present) {
+                products += line.significance * h * line.frequency_hz;
+                squares += line.significance * h * h;
+                hz = if h > HARMONICS as f64 {
+                    products / squares
+                } else {
+                    hz
+                };
+            }
+        }
+        hz
     }
 
     /// How deeply the harmonics together modulate their band, from 0 to about 1.

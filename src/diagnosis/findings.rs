@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::part::Part;
+use super::signs::Signs;
 use crate::attention::AttentionKind;
 use crate::bearing::Fault;
 
@@ -41,6 +43,11 @@ pub struct Diagnosis {
     /// The part of the recording that the evidence comes from, and into how many it was cut.
     pub(crate) block: std::ops::Range<usize>,
     pub(crate) blocks: usize,
+    #[serde(default)]
+    pub(crate) signs: Signs,
+    /// The count of balls that the families go with, if the orders are estimates.
+    #[serde(default)]
+    pub(crate) estimated_elements: Option<u32>,
 }
 
 impl Diagnosis {
@@ -53,6 +60,7 @@ impl Diagnosis {
                 AttentionKind::UnexplainedLines,
             ),
             (self.faint.is_some(), AttentionKind::FaintLines),
+            (self.signs.knock.is_some(), AttentionKind::Machine),
         ];
         let raised = kinds.into_iter().filter(|&(raised, _)| raised);
         raised.map(|(_, kind)| kind).collect()
@@ -101,6 +109,8 @@ impl Diagnosis {
             speed_change: None,
             block: 0..0,
             blocks: 1,
+            signs: Signs::default(),
+            estimated_elements: None,
         }
     }
 }
@@ -135,7 +145,7 @@ pub(crate) enum Basis {
     UnwhitenedLines,
     /// A rolling element's lines, smeared into humps.
     Hump,
-    /// Strong lines at the cage frequency alone.
+    /// Strong lines at the cage frequency alone. Only stored diagnoses have it.
     CageLines,
     /// Strong lines that fit two parts alike.
     SharedLines,
@@ -151,6 +161,8 @@ pub(crate) struct Judged {
     pub(crate) step_hz: f64,
     pub(crate) heights: Vec<f32>,
     pub(crate) floors: Vec<f32>,
+    /// The rate of each described part, other than the shaft under the sensor.
+    pub(crate) parts_hz: Vec<(Part, f64)>,
 }
 
 impl Judged {
@@ -266,4 +278,8 @@ pub enum Cause {
     Electrical,
     /// Another bearing, or another shaft.
     OtherSource,
+    /// It fits the cage, and as well a belt or a second shaft. Some new bearings have such lines too.
+    CageOrDrive,
+    /// It is locked to the shaft in a ratio of whole numbers, as a second shaft is by gears.
+    Gears,
 }

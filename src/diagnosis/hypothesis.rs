@@ -3,15 +3,14 @@
 use super::comb::{Comb, joint_significance};
 use super::findings::{Family, strength};
 use super::mains::is_mains;
+use super::part::{Machine, Rate, SLIP};
 use super::shaft::Speed;
 use super::table::Table;
 use crate::bearing::{Fault, FaultOrders};
 use crate::signal::Modulation;
 
-/// How far a line may sit from its kinematic frequency, and the distance that costs half a unit of
-/// evidence. Real lines lie within 2 %, a few near 3.
-pub(super) const SLIP: f64 = 0.035;
-const USUAL_SLIP: f64 = 0.02;
+/// The share of a part's greatest slip that costs half a unit of evidence.
+const USUAL_SLIP: f64 = 0.57;
 /// The same for the speed, as a share of its tolerance.
 const USUAL_SPEED_ERROR: f64 = 0.6;
 /// Lines farther than this from their stated place need more than a nameplate's error.
@@ -23,11 +22,13 @@ const NO_SIDEBANDS: f32 = 1.0;
 const SIDEBAND_EVIDENCE: f32 = 0.5;
 const SIDEBAND_RANK: f32 = 0.15;
 /// The share by which a steady speed wanders within a block.
-const WANDER: f64 = 0.001;
+pub(super) const WANDER: f64 = 0.001;
 /// With this much support, that of two or three strong lines, the shaft is surely among those found.
 const PROVEN: f32 = 9.0;
+/// What a ball more or fewer than the estimate costs.
+const OTHER_COUNT: f32 = 2.0;
 /// The best supported speeds that are tried.
-const SPEEDS: usize = 4;
+pub(super) const SPEEDS: usize = 4;
 
 /// What is known of the shaft's speed.
 #[derive(Clone, Copy, Debug)]
@@ -74,7 +75,23 @@ pub(super) fn reach_hz(hz: f64, table: &Table) -> f64 {
     (0.5 * table.bin_hz()).max(WANDER * hz)
 }
 
-/// The lines of one part, where they fit best.
+impl Rate {
+    /// Its harmonics, where they have the most evidence after the cost of the slip and the speed.
+    pub(super) fn comb(self, table: &Table) -> Comb {
+        let (stated_hz, (low_hz, high_hz)) = (self.hz(), self.range_hz());
+        let usual = (USUAL_SLIP * self.slip).hypot(USUAL_SPEED_ERROR * self.shaft.tolerance);
+        let scale = (stated_hz * usual).max(table.step_hz() / 2.0).recip();
+        Comb::best(
+            table,
+            low_hz,
+            high_hz,
+            #[inline(always)]
+            |hz| cost((hz - stated_hz) * scale),
+        )
+    }
+}
+
+/// The lines of one part of the bearing, where they fit best.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fit {
     pub(super) fault: Fault,
@@ -89,17 +106,7 @@ pub(super) struct Fit {
 
 impl Fit {
     pub(super) fn new(table: &Table, fault: Fault, orders: &FaultOrders, shaft: Shaft) -> Self {
-        let order = orders.impact_order(fault).unwrap_or_default();
-        let (stated_hz, (low_hz, high_hz)) = (order * shaft.hz, shaft.range_hz());
-        let usual = USUAL_SLIP.hypot(USUAL_SPEED_ERROR * shaft.tolerance);
-        let scale = (stated_hz * usual).recip();
-        let comb = Comb::best(
-            table,
-            order * low_hz * (1.0 - SLIP),
-            order * high_hz * (1.0 + SLIP),
-            #[inline(always)]
-            |hz| cost((hz - stated_hz) * scale),
-        );
+        let comb = Rate::of_bearing(fault, orders, shaft).comb(table);
         let fit = Self::of(comb, table, fault, orders, shaft);
         let tolerance = (FAR - SLIP) / 2.0;
         if fit.is_far_fetched(orders, shaft) && tolerance < shaft.tolerance {
@@ -169,9 +176,16 @@ impl Fit {
                 .is_some_and(|(_, evidence)| evidence < NO_SIDEBANDS)
     }
 
-    /// Every damaged part makes the cage's first lines. Only a cage that strikes makes more.
-    pub(super) fn is_striking_cage(&self) -> bool {
-        self.overtones > 0.0 && self.overtones >= self.comb.evidence
+    /// A damaged element passes through the load zone. Lines without that trace may be any wheel's.
+    pub(super) fn lacks_load_zone(&self) -> bool {
+        self.fault == Fault::RollingElement
+            && (self.sidebands).is_some_and(|(_, evidence)| evidence < NO_SIDEBANDS)
+    }
+
+    /// Whether it has an inner race's sidebands in strength, as the hum of the mains has not.
+    pub(super) fn turns_with_shaft(&self) -> bool {
+        self.fault == Fault::InnerRace
+            && (self.sidebands).is_some_and(|(_, evidence)| evidence > self.comb.evidence / 2.0)
     }
 
     /// What decides between parts.
@@ -217,17 +231,27 @@ fn cost(errors: f64) -> f32 {
     (0.5 * errors * errors) as f32
 }
 
-/// The speed at which the shaft's lines and the best part's together have the most evidence, and
-/// how much less the shaft's alone have there than at their own best.
+/// The speed and the bearing that go with a spectrum.
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub(super) shaft: Shaft,
+    pub(super) orders: Option<FaultOrders>,
+    /// The evidence that was given up for them, which every part of the bearing must make good.
+    pub(super) handicap: f32,
+}
+
+/// The speed, and the count of balls if that is an estimate, at which the lines of the shaft, of the
+/// described parts and of the bearing's best part together have the most evidence.
 ///
 /// A fault's line on a shaft harmonic cannot gain, so neither can take the other's lines for free.
-pub(super) fn choose_speed(
+pub(super) fn choose(
     table: &mut Table,
     speeds: &[Speed],
     stated: Shaft,
     orders: Option<&FaultOrders>,
-) -> (Shaft, f32) {
-    let usual_hz = USUAL_SPEED_ERROR * stated.tolerance.max(USUAL_SLIP) * stated.hz;
+    machine: &Machine,
+) -> Choice {
+    let usual_hz = USUAL_SPEED_ERROR * stated.tolerance.max(USUAL_SLIP * SLIP) * stated.hz;
     let found = speeds.iter().take(SPEEDS).map(|speed| {
         let shaft = Shaft {
             hz: speed.hz,
@@ -245,30 +269,56 @@ pub(super) fn choose_speed(
         .any(|speed| speed.support >= PROVEN && !hums(speed.hz));
     let candidates: Vec<(Shaft, f32)> = found.chain((!proven).then_some((stated, 0.0))).collect();
     let most = (candidates.iter()).fold(f32::MIN, |most, &(_, support)| support.max(most));
-    if let [(only, _)] = candidates[..] {
-        return (only, 0.0);
+    let mut best = Choice {
+        shaft: candidates[0].0,
+        orders: orders.copied(),
+        handicap: 0.0,
+    };
+    if candidates.len() == 1 && orders.is_none_or(|orders| !orders.estimated) {
+        return best;
     }
-    let mut best = (stated, 0.0, f32::MIN);
+    let mut highest = f32::MIN;
     for (shaft, support) in candidates {
         // No family has this much evidence, so the search is spared.
         const HOPELESS: f32 = 30.0;
-        if support + HOPELESS < best.2 {
+        if support + HOPELESS < highest {
             continue;
         }
         shaft.close_harmonics(table);
-        let fits = (orders.iter())
-            .flat_map(|orders| Fault::LOCATED.map(|fault| Fit::new(table, fault, orders, shaft)));
-        let own = fits.filter(|fit| {
+        let others = machine
+            .rates(shaft)
+            .into_iter()
+            .filter(|rate| !rate.is_own_shaft());
+        let described: f32 = others.map(|rate| rate.comb(table).evidence.max(0.0)).sum();
+        let is_own = |fit: &Fit| {
             let on = |shaft_hz: f64| is_synchronous(fit.comb.refined_hz(table), shaft_hz, table);
             // The best speed may be no shaft's, but the comb of an inner race's lines and sidebands.
             let outbids = shaft.tolerance == 0.0 && fit.fault == Fault::InnerRace && !on(shaft.hz);
-            outbids || !(on(speeds[0].hz) || (shaft.tolerance == 0.0 && on(shaft.hz)))
+            let on_best = speeds.first().is_some_and(|best| on(best.hz));
+            outbids || !(on_best || (shaft.tolerance == 0.0 && on(shaft.hz)))
+        };
+        let counts = orders.into_iter().flat_map(|orders| orders.candidates());
+        let bearings = counts.enumerate().map(|(index, orders)| {
+            let fits = Fault::LOCATED.map(|fault| Fit::new(table, fault, &orders, shaft));
+            let rank = fits
+                .into_iter()
+                .filter(is_own)
+                .map(|fit| fit.rank())
+                .fold(0.0, f32::max);
+            let cost = if index == 0 { 0.0 } else { OTHER_COUNT };
+            (rank - cost, cost, Some(orders))
         });
-        let total = support + own.map(|fit| fit.rank()).fold(0.0, f32::max);
+        let bearing = bearings.max_by(|a, b| a.0.total_cmp(&b.0));
+        let (rank, cost, orders) = bearing.unwrap_or_default();
         table.reopen();
-        if total > best.2 {
-            best = (shaft, most - support, total);
+        if support + described + rank > highest {
+            highest = support + described + rank;
+            best = Choice {
+                shaft,
+                orders,
+                handicap: most - support + cost,
+            };
         }
     }
-    (best.0, best.1)
+    best
 }

@@ -8,8 +8,10 @@ use crate::stats::median;
 
 /// With fewer turns than this, the lines of the parts and of the shaft run together.
 const LEAST_TURNS: f64 = 10.0;
-/// Gaussian noise has a kurtosis of 3, and sound machines reach 5.
-const IMPULSIVE: f64 = 6.0;
+/// Gaussian noise has a kurtosis of 3, and most sound machines stay under the first. Pumps and
+/// gearboxes pass it, but not the second.
+pub(super) const IMPULSIVE: f64 = 6.0;
+pub(super) const VIOLENT: f64 = 8.0;
 /// A race this near a shaft harmonic may slip onto it.
 const LEAST_SLIP: f64 = 0.002;
 /// A recording is judged in this many parts, so that one event, which spans at most two, is outvoted.
@@ -27,25 +29,11 @@ pub(super) fn is_idle(samples: &[f32]) -> bool {
     })
 }
 
-fn levels_of_parts(samples: &[f32]) -> impl Iterator<Item = Option<Levels>> {
-    (samples.chunks_exact((samples.len() / PARTS).max(1))).map(Levels::of)
-}
-
-/// Whether impacts come throughout. One blow or a change of load is none.
-pub(super) fn is_impulsive(samples: &[f32]) -> bool {
-    let calm = levels_of_parts(samples)
-        .filter(|levels| levels.is_none_or(|levels| levels.kurtosis < IMPULSIVE));
-    calm.take(PARTS / 2 + 1).count() <= PARTS / 2
-}
-
-/// Whether one stretch is far louder than the rest. Its envelope has humps at random places.
-pub(super) fn has_burst(samples: &[f32]) -> bool {
-    /// Over the median part's RMS. The loudest part of a CWRU ball fault reaches 1.3.
-    const LOUD: f64 = 1.5;
-    let parts = levels_of_parts(samples).flatten();
-    let rms: Vec<f64> = parts.map(|levels| levels.rms).collect();
-    let usual = median(&rms);
-    rms.iter().any(|&part| part > LOUD * usual)
+/// The kurtosis that most of the recording reaches. One blow or a change of load does not raise it.
+pub(super) fn lasting_kurtosis(samples: &[f32]) -> Option<f64> {
+    let parts = samples.chunks_exact((samples.len() / PARTS).max(1));
+    let all: Option<Vec<f64>> = parts.map(|part| Some(Levels::of(part)?.kurtosis)).collect();
+    Some(median(&all?))
 }
 
 /// Whether the impacts keep time with what has been explained, such as the shaft or the mains.

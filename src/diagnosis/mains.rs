@@ -1,11 +1,11 @@
 //! The lines of the mains, which are no fault's.
 
 /// The mains itself, at 50 and at 60 Hz.
-const SUPPLY_HZ: [f64; 2] = [50.0, 60.0];
+pub(super) const SUPPLY_HZ: [f64; 2] = [50.0, 60.0];
 /// Its magnetic forces, and a rectifier's ripple.
 const HUM_HZ: [f64; 4] = [100.0, 120.0, 300.0, 360.0];
 /// How far a grid strays, and a cheap recorder's clock.
-const GRID_ERROR: f64 = 0.003;
+pub(super) const GRID_ERROR: f64 = 0.003;
 const CLOCK_ERROR: f64 = 0.01;
 
 pub(super) fn is_mains(hz: f64) -> bool {

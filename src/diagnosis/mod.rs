@@ -30,13 +30,18 @@ mod explain;
 mod feature;
 mod findings;
 mod hypothesis;
+mod knock;
 mod limits;
+#[cfg(test)]
+mod machine_tests;
 mod mains;
 mod options;
+mod part;
 mod recording;
 mod screening;
 mod settings;
 mod shaft;
+mod signs;
 mod source;
 mod table;
 #[cfg(test)]
@@ -56,8 +61,11 @@ pub(crate) use findings::Basis;
 pub(crate) use findings::Judged;
 pub use findings::{CannotJudge, Cause, Diagnosis, Family, Line, UnexplainedFamily};
 pub use options::Options;
+#[cfg(feature = "cli")]
+pub(crate) use part::Part;
 pub(crate) use screening::{Glance, Screening};
 pub(crate) use settings::SpectrumSettings;
+pub(crate) use signs::{Knock, Sway, Symptom};
 
 /// What [`diagnose`] finds.
 #[derive(Clone, Debug, PartialEq)]

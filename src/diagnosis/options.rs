@@ -1,8 +1,9 @@
 //! What is known of a recording.
 
 use super::error::DiagnosisError;
-use crate::bearing::FaultOrders;
-use crate::signal::Tachometer;
+use super::part::Machine;
+use crate::bearing::{Drivetrain, FaultOrders};
+use crate::signal::{Motion, Tachometer};
 
 /// How far the true speed may be from the stated one unless the user says otherwise: a nameplate
 /// or a cheap recorder's clock is off by up to 5 %.
@@ -31,6 +32,8 @@ pub struct Options {
     pub(super) tachometer: Option<Tachometer>,
     pub(super) alpha_max_hz: Option<f64>,
     pub(super) carriers_hz: Option<(f64, f64)>,
+    pub(super) machine: Machine,
+    pub(super) motion: Motion,
 }
 
 impl Options {
@@ -44,6 +47,8 @@ impl Options {
             tachometer: None,
             alpha_max_hz: None,
             carriers_hz: None,
+            machine: Machine::default(),
+            motion: Motion::Acceleration { m_s2: 1.0 },
         }
     }
 
@@ -70,6 +75,21 @@ impl Options {
     /// The shaft's angle during the recording. It takes the place of the stated speed.
     pub fn tachometer(mut self, tachometer: Tachometer) -> Self {
         self.tachometer = Some(tachometer);
+        self
+    }
+
+    /// The machine's other parts, and the speed of the sensor's shaft over that of its first.
+    pub(crate) fn drivetrain(mut self, drivetrain: &Drivetrain, shaft_ratio: f64) -> Self {
+        self.machine = Machine {
+            drivetrain: drivetrain.clone(),
+            shaft_ratio,
+        };
+        self
+    }
+
+    /// What the samples hold, if their unit is known.
+    pub(crate) fn motion(mut self, motion: Option<Motion>) -> Self {
+        self.motion = motion.unwrap_or(self.motion);
         self
     }
 

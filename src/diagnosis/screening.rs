@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::feature::Ees;
 use super::findings::{Basis, CannotJudge, Diagnosis, UnexplainedFamily};
+use super::signs::Signs;
 use crate::bearing::{Fault, FaultOrders};
 
 /// How one fault's lines stand in a snapshot.
@@ -30,6 +31,8 @@ pub(crate) struct Glance {
     pub(crate) found_rpm: Option<f64>,
     /// In the order of [`Fault::LOCATED`].
     pub(crate) lines: [Screening; 4],
+    #[serde(default)]
+    pub(crate) signs: Signs,
 }
 
 impl Default for Glance {
@@ -42,6 +45,7 @@ impl Default for Glance {
             cannot_judge: None,
             found_rpm: None,
             lines: Default::default(),
+            signs: Signs::default(),
         }
     }
 }
@@ -82,6 +86,7 @@ impl Diagnosis {
             cannot_judge: self.cannot_judge,
             found_rpm: self.found_rpm,
             lines: Fault::LOCATED.map(screening),
+            signs: self.signs,
         }
     }
 }

@@ -1,5 +1,9 @@
 //! The speeds that the shaft's own lines support, in the ordinary spectrum and in the envelope.
 
+use std::array::from_fn;
+
+use super::comb::{Comb, UNDIVIDED};
+use super::hypothesis::SPEEDS;
 use super::table::{LANES, Table, evidence, greater, lesser, vertex};
 use crate::order::sort_by_number;
 use crate::signal::{Modulation, vectorized};
@@ -29,7 +33,7 @@ pub(super) struct Tones {
 impl Tones {
     /// Up to the harmonics of `highest_hz`.
     pub(super) fn new(modulation: &Modulation, highest_hz: f64) -> Self {
-        let bins = (TONES as f64 * highest_hz / modulation.step_hz()) as usize + 3;
+        let bins = ((TONES + 1) as f64 * highest_hz / modulation.step_hz()) as usize + 3;
         // A Hann window, on a bin and midway to the next: a strong tone's skirts would be speeds too.
         let powers = (modulation.tones().array_windows().take(bins)).flat_map(|[a, b, c, d]| {
             let lines = [b - 0.5 * (a + c), 0.849 * (b - c) - 0.17 * (a - d)];
@@ -53,9 +57,14 @@ impl Tones {
     }
 
     /// The evidence of the first so many harmonics: a smooth shaft has one, a loose one many.
+    /// From the third on, each is limited by its neighbours, as in [`knocks`].
     fn support(&self, hz: f64) -> f32 {
-        let sums = (1..=TONES).scan(0.0, |sum, harmonic| {
-            *sum += self.at(harmonic as f64 * hz);
+        let lines: [f32; TONES + 1] = from_fn(|index| self.at((index + 1) as f64 * hz));
+        let sums = (0..TONES).scan(0.0, |sum, index| {
+            *sum += match index {
+                0 | 1 => lines[index],
+                _ => lines[index].min(lines[index - 1].max(lines[index + 1])),
+            };
             Some(*sum)
         });
         sums.fold(0.0, f32::max)
@@ -92,15 +101,34 @@ pub(super) fn speeds(table: &Table, tones: &Tones, low_hz: f64, high_hz: f64) ->
             )
         },
     );
+    for speed in speeds.iter_mut().take(2 * SPEEDS) {
+        if !is_own(table, speed.hz) {
+            speed.support = tones.support(speed.hz);
+        }
+    }
+    speeds.retain(|speed| speed.support >= SUPPORTED);
+    sort_by_number(&mut speeds, |speed| (-speed.support).into());
     // An inner race's sidebands can draw the peak off the shaft's tones, so these get their own turn.
     if let Some(&Speed { hz, support }) = tones.speeds(low_hz, high_hz).first() {
         let speed = Speed {
             hz,
-            support: support + knocks(table, hz),
+            support: support
+                + if is_own(table, hz) {
+                    knocks(table, hz)
+                } else {
+                    0.0
+                },
         };
         speeds.insert(speeds.len().min(1), speed);
     }
     speeds
+}
+
+/// Whether the envelope's lines at the multiples of a speed are no part of a denser family. A belt or
+/// a slow shaft that knocks has a harmonic near any speed.
+fn is_own(table: &Table, hz: f64) -> bool {
+    let comb = Comb::best(table, hz, hz, |_| 0.0);
+    comb.evidence < SUPPORTED || comb.fundamental_hz(table) > UNDIVIDED * hz
 }
 
 /// The evidence of the envelope's first so many harmonics, in their best band.

@@ -1,8 +1,9 @@
 //! What a family's rate says of where it comes from.
 
 use super::comb::Comb;
-use super::hypothesis::{Fit, SLIP, Shaft};
+use super::hypothesis::{Fit, Shaft};
 use super::mains::is_mains;
+use super::part::SLIP;
 use super::table::Table;
 use crate::bearing::{Fault, FaultOrders};
 

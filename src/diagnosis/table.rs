@@ -49,8 +49,8 @@ pub(super) struct Table {
     evidence: Vec<Row>,
     /// Group × cell: the floor's power, as a squared depth of modulation.
     floors: Vec<Row>,
-    /// For each row, 0 where its line is already explained and can only cost. Elsewhere infinite.
-    ceilings: Vec<f32>,
+    /// Group × row: 0 where a line is already explained and can only cost. Elsewhere infinite.
+    ceilings: Vec<Row>,
     logarithms: Vec<Row>,
 }
 
@@ -71,7 +71,8 @@ impl Table {
         self.evidence.resize(groups * self.rows, [0.0; LANES]);
         self.floors.clear();
         self.ceilings.clear();
-        self.ceilings.resize(self.rows, f32::INFINITY);
+        self.ceilings
+            .resize(groups * self.rows, [f32::INFINITY; LANES]);
         let floor_bins = ((2.0 * order_hz / modulation.step_hz()) as usize).max(LEAST_FLOOR_BINS);
         for group in 0..groups {
             vectorized(
@@ -182,9 +183,14 @@ impl Table {
         &self.bands[band]
     }
 
+    /// How often the whole must be halved to be as narrow as a band.
+    pub(super) fn halvings(&self, band: usize) -> f32 {
+        (self.bands[0].len().ilog2() - self.bands[band].len().ilog2()) as f32
+    }
+
     /// The rows of each group of bands, and the ceiling of each row.
-    pub(super) fn groups(&self) -> impl Iterator<Item = (&[Row], &[f32])> {
-        (self.evidence.chunks_exact(self.rows)).map(|rows| (rows, &self.ceilings[..]))
+    pub(super) fn groups(&self) -> impl Iterator<Item = (&[Row], &[Row])> {
+        (self.evidence.chunks_exact(self.rows)).zip(self.ceilings.chunks_exact(self.rows))
     }
 
     fn row(&self, hz: f64) -> Option<usize> {
@@ -196,16 +202,20 @@ impl Table {
         self.evidence[band / LANES * self.rows + row][band % LANES]
     }
 
+    fn ceiling(&self, row: usize, band: usize) -> f32 {
+        self.ceilings[band / LANES * self.rows + row][band % LANES]
+    }
+
     /// The evidence of a line, unless it is out of range or already explained.
     pub(super) fn open(&self, hz: f64, band: usize) -> Option<f32> {
-        let row = self.row(hz).filter(|&row| self.ceilings[row] > 0.0)?;
+        let row = self.row(hz).filter(|&row| self.ceiling(row, band) > 0.0)?;
         Some(self.cell(row, band))
     }
 
     /// What a predicted line adds to a hypothesis.
     pub(super) fn at(&self, hz: f64, band: usize) -> f32 {
         self.row(hz)
-            .map_or(0.0, |row| self.cell(row, band).min(self.ceilings[row]))
+            .map_or(0.0, |row| self.cell(row, band).min(self.ceiling(row, band)))
     }
 
     /// The RMS of the noise, as a depth of modulation.
@@ -219,7 +229,7 @@ impl Table {
     pub(super) fn line(&self, hz: f64, band: usize) -> Option<Line> {
         let row = self.row(hz)?;
         let [below, own, above] = [row - 1, row, row + 1].map(|row| self.cell(row, band));
-        let power = ratio(own).min(self.ceilings[row].max(1.0));
+        let power = ratio(own).min(self.ceiling(row, band).max(1.0));
         let (floor, amplitude) = (self.floor(hz, band), f64::from(power).sqrt());
         Some(Line {
             frequency_hz: (row as f64 + vertex(below, own, above)) * self.step_hz,
@@ -237,6 +247,7 @@ impl Table {
             step_hz: self.step_hz,
             heights: (0..self.rows).map(height).collect(),
             floors: (0..self.rows).map(floor).collect(),
+            parts_hz: Vec::new(),
         }
     }
 
@@ -257,7 +268,7 @@ impl Table {
     pub(super) fn explained_and_irregular(&self, carriers: usize) -> (f64, f64) {
         (FIRST_ROW..self.rows).fold((0.0, 0.0), |(explained, irregular), row| {
             let floor = self.floor(row as f64 * self.step_hz, 0).powi(2);
-            let over = if self.ceilings[row] > 0.0 {
+            let over = if self.ceiling(row, 0) > 0.0 {
                 0.0
             } else {
                 ratio(self.cell(row, 0)) - 1.0
@@ -270,14 +281,67 @@ impl Table {
         })
     }
 
+    fn rows_within(&self, hz: f64, reach_hz: f64) -> Range<usize> {
+        let edge = |hz: f64| ((hz / self.step_hz).ceil() as usize).min(self.rows);
+        edge(hz - reach_hz)..edge(hz + reach_hz)
+    }
+
     /// Marks the rows within `reach_hz` of a frequency as explained.
     pub(super) fn close(&mut self, hz: f64, reach_hz: f64) {
-        let edge = |hz: f64| ((hz / self.step_hz).ceil() as usize).min(self.rows);
-        self.ceilings[edge(hz - reach_hz)..edge(hz + reach_hz)].fill(0.0);
+        let rows = self.rows_within(hz, reach_hz);
+        for ceilings in self.ceilings.chunks_exact_mut(self.rows) {
+            ceilings[rows.clone()].fill([0.0; LANES]);
+        }
+    }
+
+    /// The same for one line of a dense family, whose others are `spacing_hz` apart. It is explained
+    /// only in the bands where its neighbours show, and unless it stands far above them.
+    pub(super) fn close_among(&mut self, hz: f64, reach_hz: f64, spacing_hz: f64) {
+        /// About seven times their power.
+        const FAR_ABOVE: f32 = 2.0;
+        let neighbours = [-2.0, -1.0, 1.0, 2.0].map(|step| self.row(hz + step * spacing_hz));
+        let (count, within) = (
+            neighbours.iter().flatten().count(),
+            self.rows_within(hz, reach_hz),
+        );
+        let groups = self.ceilings.chunks_exact_mut(self.rows);
+        for (ceilings, rows) in groups.zip(self.evidence.chunks_exact(self.rows)) {
+            let mut level = [0.0; LANES];
+            for &row in neighbours.iter().flatten() {
+                add(&mut level, &rows[row], (count as f32).recip());
+            }
+            for lane in (0..LANES).filter(|&lane| level[lane] > 0.0) {
+                if (within.clone()).all(|row| rows[row][lane] < level[lane] + FAR_ABOVE) {
+                    within.clone().for_each(|row| ceilings[row][lane] = 0.0);
+                }
+            }
+        }
     }
 
     pub(super) fn reopen(&mut self) {
-        self.ceilings.fill(f32::INFINITY);
+        self.ceilings.fill([f32::INFINITY; LANES]);
+    }
+
+    /// For each band, the mean depth of the first `count` multiples of `hz`, explained or not. A sharp
+    /// knock has all alike, and a smooth sway only the first.
+    pub(super) fn depths(&self, hz: f64, count: usize) -> Vec<f32> {
+        let groups = (self.evidence.chunks_exact(self.rows))
+            .zip(self.floors.chunks_exact(self.rows.div_ceil(2 * CELL)));
+        let depths = groups.flat_map(|(rows, floors)| {
+            let mut sums = [0.0; LANES];
+            for row in (1..=count).filter_map(|multiple| self.row(multiple as f64 * hz)) {
+                for (lane, sum) in sums.iter_mut().enumerate() {
+                    let highest =
+                        (row - 1..=row + 1).fold(0.0, |most, row| greater(rows[row][lane], most));
+                    if highest > 0.0 {
+                        let power = (ratio(highest) - ratio(0.0)) * floors[row / (2 * CELL)][lane];
+                        *sum += power.sqrt() / count as f32;
+                    }
+                }
+            }
+            sums
+        });
+        depths.collect()
     }
 
     /// Adds the skirts of the line at `hz` to the floor around it, where they would pass for lines.

@@ -9,7 +9,7 @@ use crate::model::Random;
 use crate::signal::{CoherenceScratch, Tachometer};
 use crate::simulate::bearing::Scenario;
 
-const RATE_HZ: f64 = 20_480.0;
+pub(super) const RATE_HZ: f64 = 20_480.0;
 const RPM: f64 = 2000.0;
 const SHAFT_HZ: f64 = RPM / 60.0;
 
@@ -19,7 +19,7 @@ fn orders() -> FaultOrders {
 }
 
 /// One second of `signal(time_s, white noise)`.
-fn record(seed: u64, signal: impl Fn(f64, f64) -> f64) -> Vec<f32> {
+pub(super) fn record(seed: u64, signal: impl Fn(f64, f64) -> f64) -> Vec<f32> {
     let mut random = Random::new(seed);
     (0..20_480)
         .map(|n| signal(f64::from(n) / RATE_HZ, random.normal()) as f32)
@@ -34,14 +34,14 @@ fn bursts(hz: f64) -> impl Fn(f64, f64) -> f64 {
     move |time_s, noise| noise * (1.0 + 4.0 * (-(time_s * hz).fract() / hz / 4e-4).exp())
 }
 
-fn shaft_tones(count: u32, shaft_hz: f64, time_s: f64) -> f64 {
+pub(super) fn shaft_tones(count: u32, shaft_hz: f64, time_s: f64) -> f64 {
     let tone =
         |order: u32| (TAU * f64::from(order) * shaft_hz * time_s + f64::from(order * order)).sin();
     (1..=count).map(|order| 2.0 * tone(order)).sum()
 }
 
 /// Two seconds of a 6205 at 1800 rpm, whose damage is `severity` times as loud as the machine.
-fn machine(fault: Fault, severity: f64) -> Scenario {
+pub(super) fn machine(fault: Fault, severity: f64) -> Scenario {
     Scenario {
         fault,
         end_severity: severity,
@@ -52,11 +52,11 @@ fn machine(fault: Fault, severity: f64) -> Scenario {
     }
 }
 
-fn samples(scenario: &Scenario) -> Vec<f32> {
+pub(super) fn samples(scenario: &Scenario) -> Vec<f32> {
     scenario.snapshot(scenario.snapshots - 1).swap_remove(0)
 }
 
-fn options(scenario: &Scenario) -> Options {
+pub(super) fn options(scenario: &Scenario) -> Options {
     let options = Options::new(scenario.rate_hz).rpm(scenario.rpm);
     options.bearing(scenario.geometry.orders())
 }
@@ -65,7 +65,7 @@ fn diagnosis(scenario: &Scenario) -> Diagnosis {
     options(scenario).diagnose(&samples(scenario)).unwrap()
 }
 
-fn near(value: Option<f64>, expected: f64, share: f64) -> bool {
+pub(super) fn near(value: Option<f64>, expected: f64, share: f64) -> bool {
     value.is_some_and(|value| (value / expected - 1.0).abs() < share)
 }
 
@@ -111,7 +111,7 @@ fn a_knock_at_each_turn_is_no_bearing_fault_even_off_the_stated_speed() {
         let found = verdict(&record(seed as u64, bursts(SHAFT_HZ * (1.0 + error))));
         assert_eq!(
             (found.fault, found.attention),
-            (Fault::None, vec![]),
+            (Fault::None, vec![AttentionKind::Machine]),
             "speed off by {error}"
         );
     }
@@ -119,12 +119,12 @@ fn a_knock_at_each_turn_is_no_bearing_fault_even_off_the_stated_speed() {
 
 /// The fourth harmonic of 60 Hz lies within the slip of the outer race, and the fifth of the inner.
 #[test]
-fn mains_hum_is_no_bearing_fault() {
+fn impacts_in_time_with_the_mains_are_no_bearing_fault() {
     for hz in [60.03, 99.95, 120.06] {
         let found = verdict(&record(2, bursts(hz)));
         assert_eq!(
             (found.fault, found.attention),
-            (Fault::None, vec![]),
+            (Fault::None, vec![AttentionKind::Machine]),
             "{hz} Hz"
         );
     }
@@ -498,14 +498,14 @@ fn impacts_without_any_jitter_are_named() {
             noise_level * noise + 2.0 * ring((time_s * hz).fract() / hz)
         }))
     };
-    for noise_level in [0.0, 0.2, 0.6] {
+    for noise_level in [0.0, 0.2, 0.6, 1.0] {
         assert_eq!(
             found(noise_level).fault,
             Fault::OuterRace,
             "noise of {noise_level}"
         );
     }
-    assert_eq!(found(1.0).attention, [AttentionKind::FaintLines]);
+    assert_eq!(found(1.6).attention, [AttentionKind::FaintLines]);
 }
 
 #[test]

@@ -98,6 +98,23 @@ impl RigTemplate {
         ] {
             template.comment(line);
         }
+        template.paragraph(
+            "The other parts, so that their lines are not taken for the bearing's (optional).",
+        );
+        for line in [
+            "[motor]",
+            "poles = 4",
+            "supply = 50              # or 60, or \"inverter\"",
+            "[[gears]]",
+            "teeth = [23, 67]         # driving, driven",
+            "[[belts]]",
+            "pulleys_mm = [140, 250]  # driving, driven",
+            "length_mm = 1600",
+            "[[blades]]",
+            "count = 7",
+        ] {
+            template.comment(line);
+        }
         template.paragraph("For each \"bearing replaced\", \"sensor remounted\", \"lubricated\" or \"normal\" (optional).");
         for line in [
             "[[events]]",

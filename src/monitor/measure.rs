@@ -199,6 +199,9 @@ impl Measurer {
             tolerance,
             feed.tachometer.map(|one| one.geared(shaft.ratio)),
         );
+        let options = options
+            .drivetrain(&self.rig.installation.drivetrain, shaft.ratio)
+            .motion(feed.unit.map(motion_of));
         let diagnosis = options.run(&samples, &TRANSFORMS, &mut scratch.1);
         let (broadband, bands) = BROADBAND.level(samples, levels.mean, levels.rms);
         let waveform = Waveform {
@@ -261,13 +264,16 @@ pub(crate) fn velocity_of(
     rate_hz: f64,
     shaft_hz: f64,
 ) -> Option<VelocityRms> {
-    let motion = match unit.in_mm_s() {
+    VelocityRms::of(samples, motion_of(unit), rate_hz, shaft_hz)
+}
+
+pub(crate) fn motion_of(unit: Unit) -> Motion {
+    match unit.in_mm_s() {
         Some(mm_s) => Motion::Velocity { mm_s },
         None => Motion::Acceleration {
             m_s2: unit.in_m_s2(),
         },
-    };
-    VelocityRms::of(samples, motion, rate_hz, shaft_hz)
+    }
 }
 
 /// The levels of a channel that holds a signal, or what is wrong with it.

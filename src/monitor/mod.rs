@@ -73,7 +73,7 @@ pub(crate) use detector::Rule;
 pub(crate) use duty::Duty;
 pub use error::Error;
 pub use measure::Measurer;
-pub(crate) use measure::{defect_of, live_levels, velocity_of};
+pub(crate) use measure::{defect_of, live_levels, motion_of, velocity_of};
 pub use measurement::Measurement;
 pub(crate) use measurement::{Record, Signal, Waveform};
 pub(crate) use normal::Margins;

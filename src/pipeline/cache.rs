@@ -15,7 +15,7 @@ use crate::recording::{Installation, Rig, Snapshot};
 use crate::{atomic, stored};
 
 /// Raise it whenever a measurement or an examination comes out differently.
-const FORMAT: u32 = 4;
+const FORMAT: u32 = 5;
 
 /// What tells that a file is still the one that was measured.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -88,7 +88,7 @@ impl Cache {
         let header = serde_json::json!({
             "version": env!("CARGO_PKG_VERSION"),
             "spectrum": options.settings.spectrum,
-            "rig": Rig { installation: Installation { bearings: rig.installation.bearings.clone(), ..Installation::default() }, ..rig.clone() },
+            "rig": Rig { installation: Installation { bearings: rig.installation.bearings.clone(), drivetrain: rig.installation.drivetrain.clone(), ..Installation::default() }, ..rig.clone() },
         });
         Self {
             folder: options.input.cache.clone(),

@@ -6,8 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Error;
 use crate::bearing::FaultOrders;
-use crate::diagnosis::{CannotJudge, Diagnosis, Judged, Options, Scratch, SpectrumSettings};
-use crate::monitor::{CLIPPED_SAMPLES, Velocity, defect_of, live_levels, velocity_of};
+use crate::diagnosis::{
+    CannotJudge, Diagnosis, Judged, Options, Scratch, SpectrumSettings, Symptom,
+};
+use crate::monitor::{CLIPPED_SAMPLES, Velocity, defect_of, live_levels, motion_of, velocity_of};
+use crate::order::sort_by;
 use crate::parallel;
 use crate::recording::{PartialRig, Recording, RigRequest, Unit, ZoneLimits, with_recording};
 use crate::signal::{
@@ -27,6 +30,7 @@ const USUAL_ORDERS: FaultOrders = FaultOrders {
     bpfi: 10.0,
     bsf: 3.0,
     ftf: 0.4,
+    estimated: false,
 };
 
 #[derive(Clone, Default)]
@@ -82,6 +86,8 @@ pub(crate) struct Diagnosed {
     pub(crate) filled_share: f64,
     /// The channel with the highest overall velocity, if its unit is known.
     pub(crate) velocity: Option<(usize, Velocity)>,
+    /// The strongest of each kind, with its channel and the frequency of that one's shaft.
+    pub(crate) symptoms: Vec<(usize, f64, Symptom)>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -136,14 +142,24 @@ pub(crate) fn diagnose_recording(
     let own = (recording.warnings.iter().chain(&defects).chain(&clipped))
         .map(|warning| format!("{}: {warning}", path.display()));
     let limits = request.zone_limits.or(rig.installation.zone_limits);
-    let velocity = (channels.iter())
-        .filter_map(|(number, _, diagnosis)| {
-            Some((*number, examiner.velocity(*number, diagnosis)?))
-        })
-        .max_by(|a, b| a.1.mm_s.total_cmp(&b.1.mm_s));
+    let (mut velocities, mut symptoms) = (Vec::new(), Vec::new());
+    for (number, _, diagnosis) in &channels {
+        let measured = examiner.velocity(*number, diagnosis);
+        let velocity = measured.map(|measured| Velocity::judge(measured, limits));
+        velocities.extend(velocity.map(|velocity| (*number, velocity)));
+        let excessive = velocity.filter(Velocity::is_excessive);
+        let own = (diagnosis.signs).symptoms(excessive.map(|velocity| velocity.rms_mm_s));
+        let shaft_hz = f64::from(diagnosis.signs.shaft_hz);
+        symptoms.extend(own.into_iter().map(|symptom| (*number, shaft_hz, symptom)));
+    }
+    sort_by(&mut symptoms, |(.., a), (.., b)| {
+        a.cmp_by_kind_and_gravity(b)
+    });
+    symptoms.dedup_by_key(|(.., symptom)| symptom.kind());
     Ok(Diagnosed {
         filled_share: recording.filled_share,
-        velocity: velocity.map(|(number, measured)| (number, Velocity::judge(measured, limits))),
+        velocity: (velocities.into_iter()).max_by(|a, b| a.1.rms_mm_s.total_cmp(&b.1.rms_mm_s)),
+        symptoms,
         warnings: rig.warnings.iter().cloned().chain(own).collect(),
         rig,
         examination,
@@ -186,7 +202,10 @@ impl<'a> Examiner<'a> {
         let (rig, (orders, ratio)) = (self.rig, self.rig.shaft_of(self.recording, number));
         let tachometer = (self.recording.tachometer.as_ref()).map(|one| one.geared(ratio));
         let rpm = rig.rpm.map(|rpm| ratio * rpm);
-        (self.spectrum).options(rig.rate_hz, rpm, orders, rig.speed.tolerance, tachometer)
+        (self.spectrum)
+            .options(rig.rate_hz, rpm, orders, rig.speed.tolerance, tachometer)
+            .drivetrain(&rig.installation.drivetrain, ratio)
+            .motion(rig.unit_of(&self.recording.channels[number]).map(motion_of))
     }
 
     fn velocity(&self, number: usize, diagnosis: &Diagnosis) -> Option<VelocityRms> {

@@ -56,6 +56,9 @@ impl Bearing {
 impl fmt::Display for Bearing {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.name, self.geometry) {
+            (Some(name), _) if self.orders.estimated => {
+                write!(formatter, "{name} (estimated orders)")
+            }
             (Some(name), _) => write!(formatter, "{name}"),
             (_, Some(size)) => write!(
                 formatter,

@@ -6,6 +6,7 @@ use std::sync::PoisonError;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::drivetrain::{BeltKeys, BladeKeys, GearKeys, MotorKeys};
 use super::facts::{Remembered, RigFacts, RigRequest};
 use super::installation::{Installation, ZoneLimits};
 use super::located::{Text, positive};
@@ -63,6 +64,13 @@ struct Keys {
     bearings: Vec<MountKeys>,
     #[serde(default)]
     events: Vec<WorkKeys>,
+    motor: Option<MotorKeys>,
+    #[serde(default)]
+    gears: Vec<GearKeys>,
+    #[serde(default)]
+    belts: Vec<BeltKeys>,
+    #[serde(default)]
+    blades: Vec<BladeKeys>,
 }
 
 impl RigFile {
@@ -128,6 +136,8 @@ impl RigFile {
         for keys in keys.events {
             installation.events.push(text.work(keys, date_order)?);
         }
+        installation.drivetrain =
+            text.drivetrain(keys.motor, keys.gears, keys.belts, keys.blades)?;
         installation.healthy_until = text.when(keys.healthy_until, "healthy_until", date_order)?;
         installation.temperature_limit_c =
             text.check(keys.temperature_limit_c, "temperature_limit_c", positive)?;

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::bearing::{Fault, FaultOrders};
+use crate::bearing::{Drivetrain, Fault, FaultOrders};
 use crate::vocabulary::date::Date;
 use crate::vocabulary::label::{find, lists, words};
 
@@ -166,6 +166,7 @@ pub(crate) struct Installation {
     /// The user vouches for every reading up to then.
     pub(crate) healthy_until: Option<When>,
     pub(crate) temperature_limit_c: Option<f64>,
+    pub(crate) drivetrain: Drivetrain,
 }
 
 impl Installation {

@@ -4,6 +4,7 @@
 pub(crate) mod column;
 pub(crate) mod companion;
 pub(crate) mod data_set;
+mod drivetrain;
 pub(crate) mod error;
 pub(crate) mod facts;
 pub(crate) mod file;

@@ -105,6 +105,7 @@ impl Rig {
             )
         };
         settings(self) == settings(other)
+            && self.installation.drivetrain == other.installation.drivetrain
     }
 
     /// A recording's rate: its own if that is clearly another, unless the user gave one for all.

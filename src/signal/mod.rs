@@ -18,6 +18,7 @@ mod plans;
 mod ring;
 mod segments;
 mod series;
+mod steady;
 mod tachometer;
 #[cfg(test)]
 mod test_signals;
@@ -36,6 +37,7 @@ pub(crate) use modulation::{Modulation, Span, Tones};
 pub(crate) use overview::{Trace, rms_spectrum};
 pub(crate) use plans::Plans;
 pub(crate) use series::Series;
+pub(crate) use steady::Tone;
 pub use tachometer::{Tachometer, TachometerError};
 pub(crate) use velocity::{Motion, VelocityRms};
 pub(crate) use whiten::prewhitened;

@@ -14,6 +14,7 @@ use super::lanes::vectorized;
 use super::logarithm::{LN_BIAS, quick_ln};
 use super::plans::Plans;
 use super::ring::RingScratch;
+use super::steady::{self, Tone};
 use super::whiten::EMPTY_POWER;
 
 /// Fewer samples than this leave the parts without lines.
@@ -25,7 +26,7 @@ const LEAST_CELL: usize = 16;
 /// that α overlap so far that they add nothing but work.
 const WIDE: usize = 10;
 /// The lines that share one floor in whitening.
-const WHITE_CELL: usize = 128;
+pub(super) const WHITE_CELL: usize = 128;
 
 /// Which frequencies to analyse.
 #[derive(Clone, Copy)]
@@ -36,12 +37,12 @@ pub(crate) struct Span {
 }
 
 /// What becomes of steady tones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Tones {
     /// No line is left above the local floor.
     Removed,
-    /// Each part but the lowest is only brought to one mean power.
-    Kept,
+    /// Above this frequency, each part is only brought to one mean power.
+    KeptAboveHz(f64),
 }
 
 /// The spectra of one block. It keeps its buffers from one block to the next.
@@ -58,6 +59,8 @@ pub(crate) struct Modulation {
     pub(super) envelopes: Vec<Complex32>,
     /// The first `bins` lines of the ordinary spectrum, over its local floor.
     pub(super) tones: Vec<Complex32>,
+    steady: Vec<Tone>,
+    noise_power: f64,
     ring: RingScratch,
     white: Vec<Complex32>,
     pub(super) buffers: [Vec<Complex32>; 3],
@@ -99,6 +102,9 @@ impl Modulation {
                 }
             },
         );
+        let gain = ring.length() as f64 / (2f64.sqrt() * extent.peak());
+        let (spectrum, scratch) = (&self.ring.spectrum, &mut self.white);
+        self.noise_power = steady::find(spectrum, self.step_hz, gain, scratch, &mut self.steady);
         true
     }
 
@@ -108,22 +114,23 @@ impl Modulation {
         over_floor(&recorded[..self.bins], &mut self.tones);
         self.white.clone_from(recorded);
         let empty = EMPTY_POWER * self.powers.iter().sum::<f32>() / self.powers.len() as f32;
-        // The lowest part always belongs to the shaft and the gears.
+        let (first, last) = (self.parts[0].start, self.parts[self.parts.len() - 1].end);
         let kept = match tones {
             Tones::Removed => self.end..self.end,
-            Tones::Kept => self.parts[1].start..self.parts[self.parts.len() - 1].end,
+            Tones::KeptAboveHz(hz) => {
+                ((hz / self.step_hz).round() as usize).clamp(first, last)..last
+            }
         };
         vectorized(
             #[inline(always)]
             || {
                 limit(&mut self.white[1..kept.start], empty);
                 limit(&mut self.white[kept.end..], empty);
-                let parts = self.parts.iter().zip(&self.powers);
-                for (part, power) in parts.filter(|(part, _)| kept.contains(&part.start)) {
-                    let gain = power.max(empty).max(f32::MIN_POSITIVE).sqrt().recip();
-                    self.white[part.clone()]
-                        .iter_mut()
-                        .for_each(|line| *line *= gain);
+                for part in self.parts.iter().filter(|part| part.end > kept.start) {
+                    let lines = &mut self.white[part.start.max(kept.start)..part.end];
+                    let power = mean_power(lines).max(empty).max(f32::MIN_POSITIVE);
+                    let gain = power.sqrt().recip();
+                    lines.iter_mut().for_each(|line| *line *= gain);
                 }
             },
         );
@@ -173,6 +180,16 @@ impl Modulation {
         &self.tones
     }
 
+    /// The steady tones of the block as it was recorded, lowest first.
+    pub(crate) fn steady(&self) -> &[Tone] {
+        &self.steady
+    }
+
+    /// The mean square of all else, in the unit of the samples squared.
+    pub(crate) fn noise_power(&self) -> f64 {
+        self.noise_power
+    }
+
     pub(crate) fn band_hz(&self, parts: &Range<usize>) -> (f64, f64) {
         let (low, high) = (self.parts[parts.start].start, self.parts[parts.end - 1].end);
         // The line at 0 Hz is left out, but the band is known by it.
@@ -187,45 +204,13 @@ impl Modulation {
         (self.parts[parts.end - 1].end - start, self.end - start)
     }
 
-    /// The number of tones in the parts that they dominate, the lowest part aside.
-    pub(crate) fn dominant_tones(&self) -> usize {
+    /// Whether tones hold much of the power of a part, the lowest aside.
+    pub(crate) fn is_dominated_by_tones(&self) -> bool {
         /// Lines this many times the mean power hold 2 % of that of noise.
         const TONE: f32 = 6.0;
         /// With less of a part's power, tones beat too shallowly to pass for damage.
         const DOMINANT: f32 = 0.4;
-        (1..self.parts.len())
-            .map(|part| self.tones_in(part, TONE))
-            .filter(|&(_, share)| share > DOMINANT)
-            .map(|(count, _)| count)
-            .sum()
-    }
-
-    /// The share of the power that lies on the multiples of a frequency, averaged over the parts.
-    pub(crate) fn share_on_multiples(&self, hz: f64) -> f64 {
-        let spacing = hz / self.step_hz;
-        let share = |part: usize| {
-            let lines = &self.parts[part];
-            let multiples = (lines.start as f64 / spacing).ceil() as usize
-                ..(lines.end as f64 / spacing).ceil() as usize;
-            let powers = multiples.map(|multiple| {
-                // The frequency is known to a twentieth of a line, and a tone covers three.
-                let (centre, reach) = (
-                    multiple as f64 * spacing,
-                    (1.5 + 0.05 * multiple as f64).min(spacing / 16.0),
-                );
-                let around = ((centre - reach).ceil() as usize).max(lines.start)
-                    ..((centre + reach).ceil() as usize).min(lines.end);
-                self.ring
-                    .spectrum
-                    .get(around)
-                    .map_or(0.0, |lines| sum_powers(lines, |power| power))
-            });
-            f64::from(
-                powers.sum::<f32>()
-                    / (self.powers[part] * lines.len() as f32).max(f32::MIN_POSITIVE),
-            )
-        };
-        (1..self.parts.len()).map(share).sum::<f64>() / (self.parts.len() - 1) as f64
+        (1..self.parts.len()).any(|part| self.tones_in(part, TONE).1 > DOMINANT)
     }
 
     /// Whether the spectrum has neither a tone nor a resonance, like that of a sensor's own noise.

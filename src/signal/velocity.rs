@@ -27,7 +27,7 @@ thread_local! {
 }
 
 /// What samples hold, with the size of their unit.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Motion {
     Acceleration { m_s2: f64 },
     Velocity { mm_s: f64 },

@@ -3,7 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use super::bearing::{CHANNELS, Growth, SAMPLES, SEVERITIES, SNAPSHOTS, Scenario};
+use super::bearing::{CHANNELS, CONDITIONS, Growth, SAMPLES, SEVERITIES, SNAPSHOTS, Scenario};
+use crate::attention::ConditionKind;
 use crate::bearing::{Fault, Geometry};
 
 /// What to simulate, as the flags of `simulate bearing`. Start from the default and change fields.
@@ -17,7 +18,9 @@ pub struct BearingSettings {
     pub varied: bool,
     /// Where the damage is (the outer race).
     pub fault: Option<Fault>,
-    /// How it grows: `exponential` (the default), `linear`, `power`, `steps`, `saturating` or `sudden`.
+    /// A fault of another part, which grows from the onset on. The machine gets the part that it needs.
+    pub condition: Option<ConditionKind>,
+    /// How the damage grows: `exponential` (the default), `linear`, `power`, `steps`, `saturating` or `sudden`.
     pub growth: Option<String>,
     /// The share of the life before it starts (0.5, and at least 0.95 for sudden growth).
     pub onset: Option<f64>,
@@ -46,6 +49,7 @@ impl Default for BearingSettings {
             seed: usual.seed,
             varied: false,
             fault: None,
+            condition: None,
             growth: None,
             onset: None,
             severity: None,
@@ -87,6 +91,7 @@ impl BearingRun {
         let scenario = Scenario {
             seed: settings.seed,
             fault: settings.fault.unwrap_or(base.fault),
+            condition: settings.condition,
             growth: settings.growth.as_deref().map_or(Ok(base.growth), named)?,
             onset_share: settings.onset.unwrap_or(base.onset_share),
             end_severity: settings.severity.unwrap_or(base.end_severity),
@@ -123,6 +128,10 @@ impl BearingRun {
                 let text = format!("{name} must be from {low} to {high}, not {value}");
                 return Err(SettingError(text));
             }
+        }
+        if (scenario.condition).is_some_and(|kind| !CONDITIONS.contains(&kind)) {
+            let names = CONDITIONS.map(ConditionKind::name).join(", ");
+            return Err(SettingError(format!("condition must be one of {names}")));
         }
         if scenario.interval_s.fract() != 0.0 {
             return Err(SettingError("interval_s must be whole seconds".to_owned()));

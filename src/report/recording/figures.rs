@@ -1,5 +1,8 @@
 //! The spectra of one recording.
 
+use std::ops::Range;
+
+use crate::diagnosis::Part;
 use crate::pipeline::examination::Examination;
 use crate::report::figure::{Axis, Color, Figure, HeatMap, Layer, Panel};
 use crate::report::names;
@@ -39,6 +42,25 @@ fn expected(examination: &Examination) -> Vec<Layer> {
         [1.0, 2.0, 3.0].map(|h| marker(h * hz, Color::of_fault(fault), &label))
     });
     harmonics.collect()
+}
+
+/// The first harmonics of each described part, as far as they lie within a range.
+fn parts(examination: &Examination, range_hz: Range<f64>) -> Vec<Layer> {
+    let combs = examination.judged.parts_hz.iter().flat_map(|&(part, hz)| {
+        let (name, color, harmonics) = match part {
+            Part::Belt => ("Belt", Color::ORANGE, 4),
+            Part::Mesh => ("Gear mesh", Color::GREEN, 3),
+            Part::Blades => ("Blade pass", Color::SKY, 2),
+            Part::Supply => ("Twice the supply", Color::PURPLE, 1),
+            _ => ("Other shaft", Color::BLACK, 2),
+        };
+        let label = format!("{name}, {hz:.1} Hz");
+        let within = (1..=harmonics)
+            .map(move |h| f64::from(h) * hz)
+            .filter(|hz| range_hz.contains(hz));
+        within.map(move |hz| marker(hz, color, &label))
+    });
+    combs.collect()
 }
 
 /// The harmonics and sidebands of every family that the verdict speaks of.
@@ -81,7 +103,18 @@ fn findings(Examination { diagnosis, .. }: &Examination) -> Vec<Layer> {
             );
         }
     }
-    for family in &diagnosis.unexplained {
+    let knock_hz = diagnosis.signs.knock.map(|knock| f64::from(knock.hz));
+    layers.extend(
+        knock_hz
+            .into_iter()
+            .flat_map(|hz| comb(hz, Color::SKY, "Knock")),
+    );
+    let is_knock = |hz: f64| knock_hz.is_some_and(|knock_hz| (hz / knock_hz - 1.0).abs() < 0.02);
+    for family in diagnosis
+        .unexplained
+        .iter()
+        .filter(|family| !is_knock(family.frequency_hz))
+    {
         layers.extend(comb(family.frequency_hz, Color::GREY, "Unexplained"));
     }
     layers
@@ -184,22 +217,23 @@ pub(super) fn spectrum(examination: &Examination, file: &str) -> Figure {
         .fold(highest, |least, (_, value)| least.min(value))
         .max(highest / SPAN);
     let (low_hz, high_hz) = examination.diagnosis.band_hz;
+    let [close_hz, top_hz] = [close, whole].map(|trace| trace.values.len() as f64 * trace.step);
     let whole = trace(
         &tops,
         "Frequency (Hz)",
         level().log().range(lowest / 1.5, 1.5 * highest),
     )
     .title("Up to half the sample rate")
-    .layers(
-        [low_hz, high_hz].map(|hz| marker(hz, Color::VERMILION, "Carrier band of the verdict")),
-    );
+    .layers([low_hz, high_hz].map(|hz| marker(hz, Color::VERMILION, "Carrier band of the verdict")))
+    .layers(parts(examination, close_hz..top_hz));
     let shaft = examination.diagnosis.shaft_hz.into_iter().flat_map(|hz| {
         let label = format!("Shaft, {hz:.2} Hz");
         [1.0, 2.0, 3.0].map(|h| marker(h * hz, Color::GREY, &label).tag(format!("{h}×")))
     });
     let close = trace(close, "Frequency (Hz)", level().starting_at(0.0))
         .title("The first orders")
-        .layers(shaft);
+        .layers(shaft)
+        .layers(parts(examination, 0.0..close_hz));
     Figure::new(SPECTRUM, "Spectrum")
         .caption(format!("{}. Unbalance shows at once the shaft speed, misalignment at twice, and looseness at many multiples.", source(examination, file)))
         .panels([whole, close])

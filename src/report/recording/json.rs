@@ -32,6 +32,7 @@ pub(crate) fn json(diagnosed: &Diagnosed) -> Value {
         "fault": diagnosis.fault,
         "second_fault": diagnosis.second_fault,
         "attention": notices(diagnosed),
+        "conditions": diagnosed.conditions(),
         "cannot_judge": diagnosis.cannot_judge,
         "channel": examination.channel + 1,
         "basis": diagnosis.basis,

@@ -3,7 +3,7 @@
 use super::reasons;
 use crate::attention::{AttentionKind, Notice};
 use crate::bearing::Fault;
-use crate::diagnosis::{Basis, CannotJudge, Diagnosis, Family};
+use crate::diagnosis::{Basis, CannotJudge, Diagnosis, Family, Symptom};
 use crate::monitor::Velocity;
 use crate::pipeline::examination::{Diagnosed, Examination};
 use crate::report::page::{Fact, Statement};
@@ -62,6 +62,8 @@ pub(super) fn notices(diagnosed: &Diagnosed) -> Vec<Notice> {
         );
         notice(AttentionKind::Sensor, text)
     });
+    let machine = (diagnosed.conditions().into_iter())
+        .map(|condition| notice(AttentionKind::Machine, condition.text));
     blind
         .into_iter()
         .chain(unexplained)
@@ -69,6 +71,7 @@ pub(super) fn notices(diagnosed: &Diagnosed) -> Vec<Notice> {
         .chain(sensor)
         .chain(filled)
         .chain(velocity)
+        .chain(machine)
         .collect()
 }
 
@@ -84,6 +87,7 @@ pub(super) fn of(diagnosed: &Diagnosed) -> Statement {
     let facts = asked
         .chain(evidence(diagnosis))
         .chain(speed(diagnosed))
+        .chain(estimate(diagnosis))
         .chain(other_channels(diagnosed))
         .chain(block(examination))
         .chain([levels(examination)]);
@@ -105,14 +109,24 @@ fn headline(diagnosed: &Diagnosed) -> String {
         .iter()
         .filter(|(.., one)| one.cannot_judge.is_none())
         .count();
+    let knocks =
+        (diagnosed.symptoms.iter()).any(|(.., symptom)| matches!(symptom, Symptom::Knock(_)));
     match (
         diagnosis.fault,
         diagnosis.second_fault,
         diagnosis.cannot_judge,
     ) {
         (_, _, Some(reason)) => reasons::cannot_judge(reason),
+        (Fault::None, ..)
+            if knocks && diagnosis.unexplained.iter().all(|family| family.is_slow()) =>
+        {
+            "The machine knocks, though no bearing fault shows.".to_owned()
+        }
         (Fault::None, ..) if !diagnosis.unexplained.is_empty() => {
             format!("Unexplained lines on {channel}.")
+        }
+        (Fault::None, ..) if diagnosis.faint == Some(Fault::Unspecific) => {
+            format!("No clear damage, but impacts on {channel}.")
         }
         (Fault::None, ..) if diagnosis.faint.is_some() => {
             format!("No clear damage, but faint lines on {channel}.")
@@ -141,14 +155,13 @@ fn evidence(diagnosis: &Diagnosis) -> Vec<Fact> {
             "A broad rise at twice the spin frequency, carried at {} Hz: a defect that strikes in bursts.",
             band(diagnosis.band_hz)
         ),
-        Basis::CageLines => "Strong lines at the cage frequency alone, as a damaged cage or rolling element makes.".to_owned(),
         Basis::SharedLines => "Strong lines that fit two parts alike. A longer recording or a narrower --speed-tolerance may tell them apart.".to_owned(),
         Basis::Impulses if !diagnosis.unexplained.is_empty() => "Strong impacts throughout, at the rate of those lines.".to_owned(),
         Basis::Impulses => "Impacts throughout, which follow no part's frequency. Damaged rolling elements, wide wear and dirt make them.".to_owned(),
         Basis::Nothing if diagnosis.attention().is_empty() => {
-            "No family of harmonics stands clear of the noise. The shaft's, the mains' and steady tones are not counted.".to_owned()
+            "No family of harmonics stands clear of the noise. Those of the shaft, the mains and the described parts are not counted.".to_owned()
         }
-        Basis::FaintLines | Basis::Nothing => return Vec::new(),
+        Basis::CageLines | Basis::FaintLines | Basis::Nothing => return Vec::new(),
     };
     vec![("Evidence", sentence)]
 }
@@ -231,6 +244,14 @@ fn speed(
         );
     }
     Some(("Speed", sentence))
+}
+
+fn estimate(diagnosis: &Diagnosis) -> Option<Fact> {
+    let count = diagnosis.estimated_elements?;
+    let sentence = format!(
+        "The orders are estimates from the bearing's size, here with {count} balls. If the maker's are others, a fault may get the wrong part's name: give them with --orders."
+    );
+    Some(("Bearing", sentence))
 }
 
 /// The speeds to choose from, where none was given and none is clear.

@@ -9,8 +9,9 @@ use jiff::SignedDuration;
 use jiff::civil::{DateTime, datetime};
 use serde::{Deserialize, Serialize};
 
-use super::Scenario;
+use super::{Scenario, parts};
 use crate::atomic;
+use crate::attention::ConditionKind;
 use crate::bearing::Fault;
 use crate::parallel;
 
@@ -29,6 +30,7 @@ pub(crate) struct Truth {
     seed: u64,
     fault: Fault,
     second_fault: Option<Fault>,
+    condition: Option<ConditionKind>,
     /// From 1.
     channel: Option<usize>,
     growth: Option<String>,
@@ -94,6 +96,7 @@ impl Scenario {
             seed: self.seed,
             fault: self.fault,
             second_fault: self.second_fault,
+            condition: self.condition,
             channel: onset.is_some().then_some(1),
             growth: onset.is_some().then(|| self.growth.name().to_owned()),
             onset,
@@ -129,7 +132,7 @@ impl Scenario {
             "# A simulated rig, written by `bearing-rul simulate bearing`.\n\
              format = 1\nrate_hz = {:?}\nrpm = {:?}\nunit = \"g\"\n{}\n\
              [geometry]\nelements = {}\nelement_diameter = {:?}\npitch_diameter = {:?}\n\
-             angle_deg = {:?}\n",
+             angle_deg = {:?}\n{}",
             self.rate_hz,
             self.rpm,
             tacho.unwrap_or_default(),
@@ -137,6 +140,7 @@ impl Scenario {
             self.geometry.element_diameter,
             self.geometry.pitch_diameter,
             self.geometry.angle_deg,
+            parts::described(&self.drivetrain()),
         )
     }
 }

@@ -5,14 +5,17 @@
 
 mod files;
 mod growth;
+mod parts;
 mod vibration;
 
 use rand::RngExt;
 
+use crate::attention::ConditionKind;
 use crate::bearing::{Fault, Geometry};
 use crate::random::{self, Generator};
 
 pub(crate) use growth::Growth;
+pub(crate) use parts::CONDITIONS;
 
 /// Random streams of the whole run. Snapshot `index` takes stream `index`, far below these.
 const SCENARIO_STREAM: u64 = u64::MAX;
@@ -33,6 +36,8 @@ pub(crate) struct Scenario {
     pub(crate) fault: Fault,
     /// Another damaged part, which grows with the first and takes half of the damage's power.
     pub(crate) second_fault: Option<Fault>,
+    /// A fault of another part, which grows evenly from the onset to the last snapshot.
+    pub(crate) condition: Option<ConditionKind>,
     pub(crate) growth: Growth,
     /// The share of the life that passes before the damage starts.
     pub(crate) onset_share: f64,
@@ -76,6 +81,7 @@ impl Default for Scenario {
             seed: 1,
             fault: Fault::OuterRace,
             second_fault: None,
+            condition: None,
             growth: Growth::Exponential,
             onset_share: 0.5,
             onset_severity: 0.3,

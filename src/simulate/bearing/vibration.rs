@@ -35,7 +35,7 @@ const HIGHEST_MODE: f64 = 0.35;
 /// Each of four housings in turn rings lower by this share, so that the channels differ.
 const MODE_STEP: f64 = 0.07;
 /// The recorder's anti-aliasing filter removes tones above this share of the sample rate.
-const PASSBAND: f64 = 0.45;
+pub(super) const PASSBAND: f64 = 0.45;
 /// The period of the load's slow cycle, in snapshots.
 const LOAD_CYCLE: f64 = 67.0;
 /// The healthy level scatters by this share of the damage's scatter.
@@ -45,9 +45,9 @@ const HEALTHY_SCATTER: f64 = 0.25;
 const SAMPLES_PER_IMPACT: f64 = 8.0;
 
 /// One blow to the housing.
-struct Impact {
-    time_s: f64,
-    strength: f64,
+pub(super) struct Impact {
+    pub(super) time_s: f64,
+    pub(super) strength: f64,
 }
 
 impl Scenario {
@@ -79,6 +79,7 @@ impl Scenario {
                 _ => self.transmission / channel as f64,
             };
             self.ring(&impacts, mode, reach * damage_g, &mut samples);
+            self.add_condition(index, shaft_hz, mode, &mut samples);
             samples
         };
         (0..self.channels).map(channel).collect()
@@ -89,8 +90,7 @@ impl Scenario {
         let rng = &mut random::stream(self.seed, index as u64);
         let pulse_hz = self.shaft_hz(index, rng) * f64::from(self.tacho_pulses?);
         let volts = |sample: usize| {
-            let time_s = sample as f64 / self.rate_hz;
-            let steady_s = time_s + self.sweep * time_s * (time_s / self.duration_s() - 1.0);
+            let steady_s = self.steady_s(sample as f64 / self.rate_hz);
             // A sine cut off at both ends has edges that a recorder can time between its samples.
             (2.5 - 25.0 * (TAU * pulse_hz * steady_s).cos()).clamp(0.0, 5.0) as f32
         };
@@ -105,12 +105,17 @@ impl Scenario {
         SAMPLES_PER_IMPACT * impacts.max(pulses) * self.rpm / 60.0
     }
 
-    fn duration_s(&self) -> f64 {
+    pub(super) fn duration_s(&self) -> f64 {
         self.samples as f64 / self.rate_hz
     }
 
+    /// When a steady shaft reaches the angle that the sweeping one has at `time_s`.
+    pub(super) fn steady_s(&self, time_s: f64) -> f64 {
+        time_s + self.sweep * time_s * (time_s / self.duration_s() - 1.0)
+    }
+
     /// When the sweeping shaft reaches the angle that a steady one has at `steady_s`.
-    fn swept_s(&self, steady_s: f64) -> f64 {
+    pub(super) fn swept_s(&self, steady_s: f64) -> f64 {
         let start = 1.0 - self.sweep;
         let root = (start * start + 4.0 * self.sweep * steady_s / self.duration_s())
             .max(0.0)
@@ -206,7 +211,13 @@ impl Scenario {
     }
 
     /// Adds a decaying sine for each impact, which starts between samples as the impact does.
-    fn ring(&self, impacts: &[Impact], mode: Complex64, rms_g: f64, samples: &mut [f32]) {
+    pub(super) fn ring(
+        &self,
+        impacts: &[Impact],
+        mode: Complex64,
+        rms_g: f64,
+        samples: &mut [f32],
+    ) {
         // The integral of (e^(−σt) sin ωt)² is 1/(4σ) for light damping.
         let gain = rms_g * (-4.0 * mode.re * self.rate_hz).sqrt();
         let pole = mode.exp();
@@ -244,7 +255,7 @@ fn wear(rate_hz: f64, duration_s: f64, rng: &mut Generator) -> Vec<Impact> {
     std::iter::from_fn(next).collect()
 }
 
-fn normal(rng: &mut Generator) -> f64 {
+pub(super) fn normal(rng: &mut Generator) -> f64 {
     rng.sample(StandardNormal)
 }
 
