@@ -5,10 +5,10 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::{Analyzer, Error, json};
+use crate::folders::tree::Tree;
 use crate::forecast::Fleet;
 use crate::pipeline::learning::{Finished, FleetSummary, learn};
 use crate::pipeline::{Options, name_of};
-use crate::recording::machine_folders;
 
 /// A fleet, and how well each of its runs is forecast from the others.
 pub struct Learned {
@@ -71,9 +71,11 @@ pub(crate) fn runs_in(
     let (mut runs, mut seen) = (Vec::new(), HashSet::new());
     for (given, failed) in [(failed, true), (survived, false)] {
         let within = |folder: &PathBuf| {
-            Some(machine_folders(folder, &options.input.folder))
-                .filter(|inner| !inner.is_empty())
-                .unwrap_or(vec![folder.clone()])
+            let homes = Tree::of(folder, &options.input.rig.mapping, &options.input.folder).homes;
+            match homes.is_empty() || homes.iter().any(|home| home.files.is_some()) {
+                true => vec![folder.clone()],
+                false => homes.into_iter().map(|home| home.folder).collect(),
+            }
         };
         for path in given.iter().flat_map(within) {
             if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {

@@ -22,8 +22,10 @@ const FORMAT: u32 = 1;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Machine {
     name: String,
-    /// Its folder, or the table that has its rows.
+    /// Its folder, or the tables or the tree in which it is among others.
     path: PathBuf,
+    #[serde(default)]
+    is_among_others: bool,
     /// The plant's, if it has none of its own.
     rig_file: Option<PathBuf>,
     /// The folder of its results.
@@ -198,8 +200,9 @@ impl Analyzer {
         let sources = Sources::find(path.as_ref(), options)?.all();
         let machine = |(place, folder, source): (usize, String, Source)| Machine {
             rig_file: source.options(options, None).input.rig.file,
+            is_among_others: source.root().is_some(),
+            path: source.root().unwrap_or(&source.path).to_owned(),
             name: source.name,
-            path: source.path,
             folder,
             place,
         };
@@ -218,7 +221,7 @@ impl Analyzer {
 
     fn run_again(&self, machine: &Machine) -> Result<Analysis, Error> {
         let Machine { name, path, .. } = machine;
-        if path.is_file() {
+        if machine.is_among_others || path.is_file() {
             let sources = Sources::find(path, &self.options)?.all();
             let source = sources.get(machine.place).filter(|one| one.name == *name);
             let gone = format!("{} no longer lists it where it did", path.display());

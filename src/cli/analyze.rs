@@ -11,13 +11,15 @@ use crate::monitor::State;
 use crate::pipeline::{Options, Source, Sources, name_of};
 use crate::watch::{History, run_with_history};
 
+const OWN_HISTORY: &str = "--history keeps snapshots; a table is its own history";
+
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   bearing-rul analyze pump-7 --fs 25600 --rpm 1480 --bearing 6205
   bearing-rul analyze plant --fleet fleet.json --horizon 30d --fail-on attention
   bearing-rul analyze historian.csv --machine-class group2-rigid")]
 pub(super) struct Args {
-    /// Folder with a file for each snapshot or a folder for each machine, or a table of overall levels
+    /// Folder of snapshots, in sub-folders or not; or a table of overall levels, or a folder of tables
     dir: PathBuf,
     /// The run ended in failure: score the forecasts against it
     #[arg(long)]
@@ -28,9 +30,7 @@ pub(super) struct Args {
 
 pub(super) fn run(Args { dir, failed, flags }: Args) -> anyhow::Result<()> {
     if dir.is_file() && flags.history.is_some() {
-        return Err(
-            Usage("--history keeps snapshots; a table is its own history".to_owned()).into(),
-        );
+        return Err(Usage(OWN_HISTORY.to_owned()).into());
     }
     let mut job = Job {
         options: Options {
@@ -67,7 +67,20 @@ impl Job<'_> {
         path: &Path,
     ) -> anyhow::Result<(State, bool, std::io::Result<()>)> {
         let (output, command) = (self.output, invocation::command());
-        let sources = match Sources::find(path, &self.options)? {
+        let sources = Sources::find(path, &self.options)?;
+        if self.history.is_some() && sources.first().is_table() {
+            return Err(Usage(OWN_HISTORY.to_owned()).into());
+        }
+        let account = &sources.first().account;
+        account
+            .understood
+            .iter()
+            .for_each(|line| console::note(line));
+        account
+            .warnings
+            .iter()
+            .for_each(|warning| console::warn(warning));
+        let sources = match sources {
             Sources::Plant(sources) => sources,
             Sources::Machine(source) => {
                 let (analysis, written) = self.machine(*source, &output.out)?;
@@ -131,6 +144,7 @@ impl Job<'_> {
             source.options(&self.options, Some(out)),
             source.name.clone(),
         );
+        let account = source.account.clone();
         let run = console::counting(&title, |progress| match &mut self.history {
             Some(history) => {
                 run_with_history(source, options.clone(), history, progress).map_err(untangle)
@@ -145,7 +159,11 @@ impl Job<'_> {
                 "{title}: read {read} of {all} files; the cache held the others"
             ));
         }
-        for warning in analysis.warnings() {
+        for warning in analysis
+            .warnings()
+            .iter()
+            .filter(|one| !account.warnings.contains(one))
+        {
             console::warn(&format!("{title}: {warning}"));
         }
         let written = analysis.present(&invocation::command(), self.drawn, out);

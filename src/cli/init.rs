@@ -1,19 +1,22 @@
 //! `bearing-rul init`.
 
-use std::path::PathBuf;
+use crate::plant::mapping::Mapping;
+use std::path::{Path, PathBuf};
 
 use super::console;
 use super::rig_flags::{FolderFlags, RigFlags};
 use crate::atomic;
-use crate::folders::entries::machine_folders;
 use crate::folders::open::survey;
 use crate::folders::template::RigTemplate;
+use crate::pipeline::{Input, Options, Sources};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  bearing-rul init pump-7 --rpm 1480 --bearing 6205")]
+#[command(
+    after_help = "Examples:\n  bearing-rul init pump-7 --rpm 1480 --bearing 6205\n  bearing-rul init historian.csv --map machine=Asset"
+)]
 pub(super) struct Args {
-    /// Folder of snapshots
-    #[arg(value_name = "DIR")]
+    /// Folder of snapshots or of tables, or one table
+    #[arg(value_name = "PATH")]
     folder: PathBuf,
     /// Print the rig file instead of writing it
     #[arg(long)]
@@ -25,32 +28,28 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    let path = args.folder.join("rig.toml");
+    let path = match args.folder.is_file() {
+        true => args.folder.with_file_name("rig.toml"),
+        false => args.folder.join("rig.toml"),
+    };
     if !args.print && path.symlink_metadata().is_ok() {
         anyhow::bail!(
             "{} exists and is left as it is; edit it, remove it, or add --print to see a new one",
             path.display()
         );
     }
-    let options = args.times.options(None);
-    if let Some(machine) = machine_folders(&args.folder, &options).first() {
-        anyhow::bail!(
-            "{} holds a folder for each machine; run init on each of them, such as {}",
-            args.folder.display(),
-            machine.display()
-        );
-    }
-    let survey = survey(&args.folder, &args.rig.request(), &options)?;
-    let warnings = [
-        &survey.listing.warnings,
-        &survey.first.warnings,
-        &survey.findings.warnings,
-    ];
-    warnings
-        .into_iter()
-        .flatten()
-        .for_each(|warning| console::warn(warning));
-    let template = RigTemplate::new(&survey);
+    let input = Input {
+        rig: args.times.request(&args.rig),
+        folder: args.times.options(None),
+        ..Input::default()
+    };
+    let template = template(
+        &args.folder,
+        &Options {
+            input,
+            ..Options::default()
+        },
+    )?;
     if args.print {
         return Ok(console::print(&template.text)?);
     }
@@ -64,4 +63,44 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         path.display(),
         args.folder.display().to_string()
     ))?)
+}
+
+fn template(path: &Path, options: &Options) -> anyhow::Result<RigTemplate> {
+    let sources = Sources::find(path, options)?;
+    let first = sources.first();
+    first
+        .account
+        .understood
+        .iter()
+        .for_each(|line| console::note(line));
+    first
+        .account
+        .warnings
+        .iter()
+        .for_each(|warning| console::warn(warning));
+    if let Some(levels) = first.levels() {
+        return Ok(RigTemplate::of_tables(levels));
+    }
+    let input = first.options(options, None).input;
+    let survey = survey(&first.path, &input.rig, &input.folder)?;
+    let warnings = [
+        &survey.listing.warnings,
+        &survey.first.warnings,
+        &survey.findings.warnings,
+    ];
+    (warnings.into_iter().flatten()).for_each(|warning| console::warn(warning));
+    if let Sources::Plant(machines) = &sources
+        && machines.len() > 1
+    {
+        console::note(&format!(
+            "the facts are those of {}; give a machine that differs a rig.toml in its own folder",
+            first.name
+        ));
+    }
+    let mut mapping = Mapping::default();
+    mapping.path.0 = sources
+        .all()
+        .iter()
+        .find_map(|source| Some(source.options(options, None).input.folder.branch?.patterns));
+    Ok(RigTemplate::new(&survey).with_mapping(&mapping))
 }

@@ -10,6 +10,7 @@ use crate::predict::command::{
 };
 use crate::recording::{self, DateOrder, ReadError};
 use crate::report::series::{self as report, assets::Asset};
+use crate::vocabulary::stamp::Calendar;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -166,7 +167,11 @@ impl Args {
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let request = args.request()?;
-    let table = recording::read_table(&args.file, args.date_order)?;
+    let calendar = Calendar {
+        order: args.date_order,
+        zone: None,
+    };
+    let mut table = recording::read_table(&args.file, calendar)?;
     table
         .warnings
         .iter()
@@ -184,7 +189,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         error => error.context(file.to_string()),
     };
     let (by, only) = (args.asset_column.as_deref(), args.asset.as_deref());
-    let assets = Assets::of(&table, &columns, by, only).map_err(naming_the_file)?;
+    let assets = Assets::of(&mut table, &columns, by, only).map_err(naming_the_file)?;
     let predict = |asset| {
         command::predict(
             Series::from_table(&table, &columns, &assets, asset)?,

@@ -4,7 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{numbers, positive};
 use crate::bearing::{FaultOrders, Geometry, catalogue_names};
+use crate::plant::mapping::Mapping;
 use crate::recording::{Bearing, DateOrder, FolderOptions, RigFacts, RigRequest, SpeedFacts, Unit};
+use crate::vocabulary::date::Zone;
+use crate::vocabulary::stamp::Calendar;
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Rig (else from rig.toml, the files or a recognised data set)")]
@@ -62,13 +65,13 @@ impl RigFlags {
                 },
             },
             file: self.rig.clone(),
-            memory: None,
+            ..RigRequest::default()
         }
     }
 }
 
 #[derive(clap::Args, Clone, Default)]
-#[command(next_help_heading = "Times of the snapshots (else from their names or contents)")]
+#[command(next_help_heading = "Times and names (else from the files)")]
 pub(super) struct FolderFlags {
     /// Time between snapshots, taken in natural order (2 before 10)
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
@@ -76,6 +79,12 @@ pub(super) struct FolderFlags {
     /// How to read a date such as 01-02-2024: day-first or month-first
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
+    /// Zone of times that state none, and in which dates are shown: Europe/Berlin, +09:00 or UTC
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    time_zone: Option<Zone>,
+    /// A key of the rig file's [mapping], such as machine=Asset, or a series, such as v1=velocity
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_of_mapping)]
+    map: Vec<Mapping>,
     /// CSV with the columns file and time, rpm, load or running [default: manifest.csv in the folder]
     #[arg(long, value_name = "FILE")]
     manifest: Option<PathBuf>,
@@ -86,12 +95,29 @@ impl FolderFlags {
     pub(super) fn options(&self, exclude: Option<&Path>) -> FolderOptions {
         FolderOptions {
             interval_s: self.interval,
-            date_order: self.date_order,
             manifest: self.manifest.clone(),
             exclude: exclude.map(Path::to_owned),
-            only: None,
+            ..FolderOptions::default()
         }
     }
+
+    pub(super) fn request(&self, rig: &RigFlags) -> RigRequest {
+        RigRequest {
+            mapping: (self.map.iter()).fold(Mapping::default(), |all, one| one.or(&all)),
+            calendar: Calendar {
+                order: self.date_order,
+                zone: self.time_zone,
+            },
+            ..rig.request()
+        }
+    }
+}
+
+fn key_of_mapping(text: &str) -> Result<Mapping, String> {
+    let (key, value) = text
+        .split_once('=')
+        .ok_or("expected KEY=VALUE, such as machine=Asset")?;
+    Mapping::of_key(key.trim(), value.trim())
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

@@ -39,7 +39,7 @@ impl InputFlags {
     pub(super) fn options(&self, out: Option<&Path>) -> Options {
         Options {
             input: Input {
-                rig: self.rig.request(),
+                rig: self.folder.request(&self.rig),
                 folder: self.folder.options(out),
                 channel: self.spectrum.channel.clone(),
                 ..Input::default()

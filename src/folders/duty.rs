@@ -1,4 +1,4 @@
-//! The columns of a manifest or a table of levels that tell what the machine was doing.
+//! The columns of a manifest that tell what the machine was doing.
 
 use std::path::Path;
 
@@ -6,15 +6,7 @@ use super::snapshot::Snapshot;
 use crate::tables::table::Table;
 use crate::vocabulary::error::{Flaw, ReadError, quoted};
 use crate::vocabulary::facts::is_nominal;
-use crate::vocabulary::label::{Role, lists, words};
-
-const RUNNING: [&str; 7] = ["1", "true", "yes", "y", "on", "run", "running"];
-const STANDING: [&str; 8] = ["0", "false", "no", "n", "off", "stop", "stopped", "idle"];
-/// A heading with a word of each of the first two lists, and none of the third, is a drive's frequency.
-const FREQUENCY: &str = "frequency freq frequenz frequenza frecuencia fréquence frequência hz";
-const DRIVE: &str =
-    "drive vfd vsd inverter motor output out cmd uscita salida sortie saída umrichter";
-const OF_VIBRATION: &str = "high low peak dominant rms acc acceleration velocity band";
+use crate::vocabulary::meaning::{Meaning, flag};
 
 pub(crate) struct DutyColumns {
     pub(super) rpm: Option<usize>,
@@ -25,35 +17,26 @@ pub(crate) struct DutyColumns {
 
 impl DutyColumns {
     pub(crate) fn of(table: &Table) -> Self {
-        let headed = |test: fn(&[String]) -> bool| {
-            table.columns.iter().position(|one| test(&words(&one.name)))
+        let of = |meaning| {
+            (0..table.columns.len()).filter(move |&column| {
+                Meaning::of(&table.columns[column].described()) == Some(meaning)
+            })
+        };
+        // A count of seconds is headed `uptime` too.
+        let is_flag = |&column: &usize| {
+            let column = &table.columns[column];
+            !column.name.eq_ignore_ascii_case("uptime")
+                || column
+                    .texts
+                    .iter()
+                    .all(|text| text.trim().is_empty() || flag(text).is_some())
         };
         Self {
-            rpm: (0..table.columns.len())
-                .filter(|&column| table.columns[column].role() == Role::Rpm)
-                .min_by_key(|&column| is_nominal(&table.columns[column].name)),
-            load: headed(|words| {
-                words.iter().any(|word| word == "load" || word == "torque")
-                    && !words.iter().any(|word| word == "side" || word == "end")
-            }),
-            drive: headed(|words| {
-                let has = |list| words.iter().any(|word| lists(list, word));
-                has(FREQUENCY) && has(DRIVE) && !has(OF_VIBRATION)
-            }),
-            running: headed(|words| matches!(words, [.., last] if last == "running")).or_else(
-                || {
-                    // A count of seconds has that heading too.
-                    headed(|words| words == ["uptime"]).filter(|&column| {
-                        let mut texts = table.columns[column].texts.iter();
-                        texts.all(|text| text.trim().is_empty() || flag(text).is_some())
-                    })
-                },
-            ),
+            rpm: of(Meaning::Rpm).min_by_key(|&column| is_nominal(&table.columns[column].name)),
+            load: of(Meaning::Load).next(),
+            drive: of(Meaning::Frequency).next(),
+            running: of(Meaning::Running).find(is_flag),
         }
-    }
-
-    pub(crate) fn holds(&self, column: usize) -> bool {
-        [self.rpm, self.drive, self.load, self.running].contains(&Some(column))
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -103,25 +86,5 @@ impl DutyColumns {
             running: running.transpose()?,
             ..snapshot
         })
-    }
-}
-
-fn flag(text: &str) -> Option<bool> {
-    let text = text.trim().to_lowercase();
-    let text = without_zero_decimals(&text);
-    (RUNNING.contains(&text) || STANDING.contains(&text)).then(|| RUNNING.contains(&text))
-}
-
-/// A spreadsheet may write 1 as `1.00`.
-fn without_zero_decimals(text: &str) -> &str {
-    (text.trim_end_matches('0').strip_suffix(['.', ','])).unwrap_or(text)
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn only_zero_decimals_go() {
-        let found = ["1.00", "0,0", "0", "10", "0.50"].map(super::without_zero_decimals);
-        assert_eq!(found, ["1", "0", "0", "10", "0.50"]);
     }
 }

@@ -8,37 +8,18 @@ use std::path::{Path, PathBuf};
 use super::snapshot::{FolderOptions, PassedOver, Snapshot};
 use crate::order::sort_by;
 use crate::vocabulary::error::{Flaw, ReadError};
+use crate::vocabulary::file_name::{
+    WAVEFORM_EXTENSIONS, is_set_aside, is_stray, may_be_snapshot, natural_order, split_extension,
+    stem,
+};
+use crate::vocabulary::label::lists;
 use crate::vocabulary::stamp::Stamp;
 
-const BINARY_EXTENSIONS: [&str; 8] = ["wav", "wave", "mat", "npy", "uff", "unv", "uf", "uff58"];
-const TEXT_EXTENSIONS: [&str; 9] = ["", "csv", "tsv", "txt", "dat", "asc", "lvm", "tab", "prn"];
 /// Formats that may as well lie beside snapshots as hold them, the likeliest first, or that we cannot
 /// read. One of them counts only if it is more than twice as common as the files above.
-const FOREIGN_EXTENSIONS: [&str; 13] = [
-    "tdms", "h5", "hdf5", "hdf", "npz", "xlsx", "jsonl", "ndjson", "json", "log", "xls", "parquet",
-    "flac",
-];
-const STRAY_STEMS: [&str; 20] = [
-    "prediction",
-    "watch",
-    "fleet",
-    "diagnosis",
-    "license",
-    "licence",
-    "copying",
-    "notes",
-    "changelog",
-    "truth",
-    "manifest",
-    "features",
-    "forecast",
-    "scores",
-    "ees",
-    "envelope",
-    "machines",
-    "summary",
-    "metadata",
-    "labels",
+const FOREIGN_EXTENSIONS: [&str; 14] = [
+    "tdms", "h5", "hdf5", "hdf", "npz", "xlsx", "jsonl", "ndjson", "json", "log", "zip", "xls",
+    "parquet", "flac",
 ];
 
 const NOT_A_RECORDING: &str = "not a recording";
@@ -85,10 +66,7 @@ impl Entries {
             let metadata = path.metadata().ok();
             let lower = name.to_lowercase();
             if metadata.as_ref().is_some_and(Metadata::is_dir) {
-                if !name.starts_with(['.', '_'])
-                    && path.canonicalize().ok() != exclude
-                    && !holds_results(&path)
-                {
+                if !is_set_aside(&path, exclude.as_deref()) {
                     entries.folders.push(path);
                 }
                 entries.pass_over(name, FOLDER);
@@ -101,8 +79,7 @@ impl Entries {
                 if ["manifest.csv", "manifest.xlsx"].contains(&lower.as_str()) {
                     entries.manifest = Some(path);
                 } else if FOREIGN_EXTENSIONS.contains(&split_extension(&lower).1)
-                    && !name.starts_with(['.', '~'])
-                    && !STRAY_STEMS.contains(&stem(&lower))
+                    && !is_stray(&lower)
                 {
                     foreign.push(Snapshot::new(path, name.clone(), metadata));
                 }
@@ -158,10 +135,14 @@ impl Entries {
                 name_pattern(&file.name) == pattern
             });
         }
+        self.keep_one_format();
+    }
+
+    pub(super) fn keep_one_format(&mut self) {
         let extension = |file: &Snapshot| split_extension(&file.name).1.to_lowercase();
         let ranked = |file: &Snapshot| {
             (
-                !BINARY_EXTENSIONS.contains(&extension(file).as_str()),
+                !lists(WAVEFORM_EXTENSIONS, &extension(file)),
                 extension(file),
             )
         };
@@ -179,38 +160,12 @@ impl Entries {
     }
 }
 
-/// Orders runs of digits by their value, whether or not they are padded with zeros.
-fn natural_order(one: &str, other: &str) -> std::cmp::Ordering {
-    fn parts(name: &str) -> impl Iterator<Item = (bool, usize, &[u8])> {
-        let runs = name
-            .as_bytes()
-            .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-        runs.map(|run| {
-            let is_text = !run[0].is_ascii_digit();
-            let run = &run[run.iter().take_while(|&&byte| byte == b'0').count()..];
-            (is_text, if is_text { 0 } else { run.len() }, run)
-        })
-    }
-    parts(one).cmp(parts(other)).then_with(|| one.cmp(other))
-}
-
 /// The commonest item with its count; the least such item if there is a tie.
 fn commonest<T: Ord + Clone>(items: impl Iterator<Item = T>) -> Option<(T, usize)> {
     let mut items: Vec<T> = items.collect();
     sort_by(&mut items, T::cmp);
     let run = items.chunk_by(T::eq).min_by_key(|run| Reverse(run.len()))?;
     Some((run[0].clone(), run.len()))
-}
-
-/// An extension starts with a letter, so that `2004.02.12.10.32.39` has none.
-fn split_extension(name: &str) -> (&str, &str) {
-    (name.rsplit_once('.'))
-        .filter(|(_, end)| end.starts_with(|c: char| c.is_ascii_alphabetic()))
-        .unwrap_or((name, ""))
-}
-
-pub(super) fn stem(name: &str) -> &str {
-    split_extension(name).0
 }
 
 /// The stem with `#` for each run of digits.
@@ -233,51 +188,9 @@ pub(super) fn counter(name: &str) -> Option<(&str, u64)> {
 /// Why a file with this lower-case name is no snapshot, if it is none.
 fn stray(name: &str) -> Option<&'static str> {
     let (stem, extension) = split_extension(name);
-    let known = BINARY_EXTENSIONS.contains(&extension) || TEXT_EXTENSIONS.contains(&extension);
-    let hidden = name.starts_with(['.', '~']) || name.ends_with('~');
     if stem.starts_with("temp_") && extension == "csv" {
         Some(TEMPERATURE)
     } else {
-        (!known || hidden || stem.starts_with("readme") || STRAY_STEMS.contains(&stem))
-            .then_some(NOT_A_RECORDING)
-    }
-}
-
-/// Whether an earlier analysis wrote this folder, and no snapshots share it.
-fn holds_results(folder: &Path) -> bool {
-    let no_snapshots = || {
-        folder.read_dir().is_ok_and(|entries| {
-            let mut names = entries
-                .flatten()
-                .map(|entry| entry.file_name().to_string_lossy().to_lowercase());
-            !names.any(|name| stray(&name).is_none() && name.contains(|c: char| c.is_ascii_digit()))
-        })
-    };
-    ["summary.json", "report.html"]
-        .iter()
-        .any(|name| folder.join(name).exists())
-        && no_snapshots()
-}
-
-/// The sub-folders of `folder` in natural order, if any of them holds snapshots and `folder` itself
-/// holds no series.
-pub(crate) fn machine_folders(folder: &Path, options: &FolderOptions) -> Vec<PathBuf> {
-    let Ok(mut own) = Entries::scan(folder, options) else {
-        return Vec::new();
-    };
-    own.files
-        .retain(|file| file.name.contains(|c: char| c.is_ascii_digit()));
-    if own.files.len() > 1 || own.manifest.is_some() || options.manifest.is_some() {
-        return Vec::new();
-    }
-    let holds_snapshots = |machine: &PathBuf| {
-        Entries::scan(machine, options)
-            .is_ok_and(|entries| !entries.files.is_empty() || entries.manifest.is_some())
-    };
-    // A machine whose logger wrote nothing readable must get its error, and not just go missing.
-    if own.folders.iter().any(holds_snapshots) {
-        own.folders
-    } else {
-        Vec::new()
+        (!may_be_snapshot(name)).then_some(NOT_A_RECORDING)
     }
 }

@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use super::entries::{self, Entries};
-use super::manifest;
 use super::snapshot::{FolderOptions, PassedOver, Snapshot};
 use super::timing::{Schedule, Timing};
+use super::{branch, manifest};
 use crate::order::{sort_by, sort_by_number};
 use crate::plant::data_set::{DataSet, End};
 use crate::plant::error::InputError;
-use crate::vocabulary::date::Date;
+use crate::vocabulary::date::{Date, Zone};
 use crate::vocabulary::error::some_of;
+use crate::vocabulary::stamp::future_s;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Listing {
@@ -26,6 +27,8 @@ pub(crate) struct Listing {
     pub(crate) manifest: Option<PathBuf>,
     pub(crate) passed_over: Vec<PassedOver>,
     pub(crate) warnings: Vec<String>,
+    /// How its input was read, if a mapping says so.
+    pub(crate) understood: Vec<String>,
     pub(crate) data_set: Option<DataSet>,
     /// Whether the folder reaches the known failure of the data set's run.
     pub(crate) failed: bool,
@@ -35,6 +38,16 @@ impl Listing {
     /// Opens no snapshot if the names carry the time or a manifest does. If nothing gives the
     /// times, `timing` is `Unknown`.
     pub(crate) fn of(folder: &Path, options: &FolderOptions) -> Result<Self, InputError> {
+        if let Some(branch) = &options.branch {
+            let (entries, schedule) = branch::gather(branch, options)?;
+            let empty = InputError::Empty {
+                folder: folder.to_owned(),
+                passed_over: Vec::new(),
+            };
+            return (!entries.files.is_empty())
+                .then(|| Self::from_schedule(entries, schedule, None))
+                .ok_or(empty);
+        }
         let mut entries = Entries::scan(folder, options)?;
         let manifest = options
             .manifest
@@ -73,19 +86,16 @@ impl Listing {
     pub(crate) fn empty(timing: Timing) -> Self {
         Self::from_schedule(
             Entries::default(),
-            Schedule {
-                seconds: Vec::new(),
-                on_calendar: false,
-                timing,
-            },
+            Schedule::undated(Vec::new(), timing),
             None,
         )
     }
 
     /// The rows of a table, each with its time. There is at least one.
-    pub(super) fn of_rows(
+    pub(crate) fn of_rows(
         timed: Vec<(f64, Snapshot)>,
         on_calendar: bool,
+        zone: Option<Zone>,
         warnings: Vec<String>,
     ) -> Self {
         let (seconds, files) = timed.into_iter().unzip();
@@ -99,6 +109,7 @@ impl Listing {
             Schedule {
                 seconds,
                 on_calendar,
+                zone,
                 timing: Timing::Table,
             },
             None,
@@ -112,6 +123,12 @@ impl Listing {
             .zip(entries.files.drain(..))
             .collect();
         sort_by_number(&mut timed, |one| one.0);
+        // One wrong clock must not stay the latest reading for ever.
+        let past = timed.partition_point(|one| one.0 <= future_s());
+        if schedule.on_calendar && 2 * past > timed.len() {
+            (timed.drain(past..))
+                .for_each(|(_, file)| entries.pass_over(file.name, "dated in the future"));
+        }
         let origin_s = timed.first().map_or(0.0, |first| first.0);
         let snapshots: Vec<Snapshot> = (timed.into_iter())
             .map(|(time_s, file)| Snapshot {
@@ -124,12 +141,13 @@ impl Listing {
         entries.warn_of_look_alikes();
         Self {
             snapshots,
-            start: Date::from_unix(origin_s, None).filter(|_| schedule.on_calendar),
+            start: Date::from_unix(origin_s, schedule.zone).filter(|_| schedule.on_calendar),
             origin_s,
             manifest: None,
             timing: schedule.timing,
             passed_over: entries.passed_over,
             warnings: entries.warnings,
+            understood: Vec::new(),
             data_set,
             failed,
         }
@@ -172,11 +190,8 @@ impl Listing {
             files: files.collect(),
             ..Entries::default()
         };
-        let schedule = Schedule {
-            seconds: (0..count).map(|index| index as f64 * interval_s).collect(),
-            on_calendar: false,
-            timing: Timing::Interval { interval_s },
-        };
+        let seconds = (0..count).map(|index| index as f64 * interval_s).collect();
+        let schedule = Schedule::undated(seconds, Timing::Interval { interval_s });
         Self::from_schedule(entries, schedule, None)
     }
 }

@@ -8,11 +8,10 @@ use super::duty::DutyColumns;
 use super::entries::Entries;
 use super::snapshot::{FolderOptions, Snapshot};
 use super::timing::{Schedule, Timing};
-use crate::tables::table::Table;
+use crate::tables::table::{Table, read_table};
 use crate::vocabulary::error::{Flaw, ReadError, quoted, some_of};
 use crate::vocabulary::label::{Role, words};
 use crate::vocabulary::stamp::{SHEET_DAYS, UNIX_S};
-use crate::waveforms::format::read_table;
 
 const FILE_HEADINGS: [&str; 6] = ["file", "filename", "filepath", "name", "path", "snapshot"];
 /// A larger number of seconds is in another unit, or stands for no time.
@@ -25,7 +24,7 @@ pub(super) fn apply(
     options: &FolderOptions,
     entries: &mut Entries,
 ) -> Result<Option<Schedule>, ReadError> {
-    let table = read_table(path, options.date_order)?;
+    let table = read_table(path, options.calendar)?;
     let named = |headings: &[&str]| {
         (table.columns.iter())
             .position(|column| headings.contains(&words(&column.name).concat().as_str()))
@@ -118,16 +117,13 @@ fn schedule(table: &Table, column: usize, path: &Path) -> Result<Schedule, ReadE
     Ok(Schedule {
         seconds,
         on_calendar,
+        zone: table.columns[column].calendar.zone,
         timing: Timing::Manifest,
     })
 }
 
 /// A column of times in seconds, and whether those count from 1970.
-pub(crate) fn times_s(
-    table: &Table,
-    column: usize,
-    path: &Path,
-) -> Result<(Vec<f64>, bool), ReadError> {
+fn times_s(table: &Table, column: usize, path: &Path) -> Result<(Vec<f64>, bool), ReadError> {
     let heading = &table.columns[column];
     let times = table.numbers(column)?;
     let all_within = |range: Range<f64>, scale: f64| {

@@ -1,8 +1,8 @@
 //! Folders to machines, and each machine's files to snapshots in time order.
 
+mod branch;
 mod duty;
 pub(crate) mod entries;
-pub(crate) mod levels;
 pub(crate) mod listing;
 mod manifest;
 pub(crate) mod open;
@@ -10,3 +10,5 @@ pub(crate) mod snapshot;
 #[cfg(feature = "cli")]
 pub(crate) mod template;
 pub(crate) mod timing;
+pub(crate) mod tree;
+mod walk;

@@ -47,7 +47,7 @@ impl Listed {
         let file = RigFile::load(request, folder)?;
         let options = FolderOptions {
             interval_s: options.interval_s.or(file.facts.interval_s),
-            date_order: options.date_order.or(file.date_order),
+            calendar: request.calendar.or(file.calendar),
             manifest: options.manifest.clone().or(file.manifest.clone()),
             ..options.clone()
         };
@@ -115,6 +115,24 @@ pub(crate) fn open_folder(
     let listing = listed.listing;
     let times_known = listing.timing != Timing::Unknown || listing.snapshots.len() == 1;
     Ok((listing, findings.into_rig(times_known, folder)?))
+}
+
+/// The rig of a machine whose snapshots have no files, from its first. `folder` may hold its rig file.
+#[cfg(feature = "cli")]
+pub(crate) fn rig_for(
+    recording: &Recording,
+    request: &RigRequest,
+    folder: &Path,
+) -> Result<Rig, InputError> {
+    let mut findings = Findings::gather(
+        &request.flags,
+        &RigFile::load(request, folder)?,
+        recording,
+        None,
+        None,
+    );
+    findings.apply(&mut recording.clone())?;
+    findings.into_rig(true, folder)
 }
 
 /// What `work` makes of one recording and as much of its rig as is known. The channels carry the

@@ -4,7 +4,9 @@ use super::open::Survey;
 use super::timing::Timing;
 use crate::bearing::catalogue_names;
 use crate::plant::facts::{Bearing, Source};
-use crate::vocabulary::stamp::DateOrder;
+use crate::plant::mapping::{Mapping, toml_text as quoted};
+use crate::tables::levels::Levels;
+use crate::vocabulary::stamp::{Calendar, DateOrder};
 
 pub(crate) struct RigTemplate {
     pub(crate) text: String,
@@ -126,6 +128,48 @@ impl RigTemplate {
         template
     }
 
+    pub(crate) fn of_tables(levels: &Levels) -> Self {
+        let mut template = Self {
+            text: String::new(),
+            blanks: Vec::new(),
+        };
+        template.comment("How bearing-rul reads the tables of levels beside this file. Flags override these keys.");
+        template.line("format = 1");
+        template.paragraph("Unit of the levels that state none (optional).");
+        match levels.unit() {
+            Some(unit) => template.line(&format!(
+                "unit = {}",
+                quoted(&unit.to_string().replace('²', "2"))
+            )),
+            None => template.line("# unit = \"mm/s\""),
+        }
+        template.paragraph("Class for the velocity zones of ISO 20816-3 (optional): group1 above 300 kW, group2 from 15 kW; rigid or flexible.");
+        template.line("# machine_class = \"group2-rigid\"");
+        template.calendar(levels.calendar);
+        template.with_mapping(levels.mapping())
+    }
+
+    pub(crate) fn with_mapping(mut self, mapping: &Mapping) -> Self {
+        if *mapping != Mapping::default() {
+            self.paragraph("Which column, part of a tag or part of a path gives what.");
+            self.text += &mapping.to_string();
+        }
+        self
+    }
+
+    fn calendar(&mut self, calendar: Calendar) {
+        match calendar.order {
+            Some(DateOrder::DayFirst) => self.line("date_order = \"day-first\""),
+            Some(DateOrder::MonthFirst) => self.line("date_order = \"month-first\""),
+            None => {}
+        }
+        self.paragraph("Zone of times that state none, and in which dates are shown (optional).");
+        match calendar.zone {
+            Some(zone) => self.line(&format!("time_zone = \"{zone}\"")),
+            None => self.line("# time_zone = \"Europe/Berlin\""),
+        }
+    }
+
     fn line(&mut self, line: &str) {
         self.text += line;
         self.text.push('\n');
@@ -180,11 +224,7 @@ impl RigTemplate {
                 "interval_s is not needed: the times are {timing}."
             )),
         }
-        match survey.options.date_order {
-            Some(DateOrder::DayFirst) => self.line("date_order = \"day-first\""),
-            Some(DateOrder::MonthFirst) => self.line("date_order = \"month-first\""),
-            None => {}
-        }
+        self.calendar(survey.options.calendar);
         if let Some(manifest) = survey
             .options
             .manifest
@@ -261,9 +301,4 @@ impl RigTemplate {
             self.line(&format!("{sign}{key} = {value}"));
         }
     }
-}
-
-/// A TOML string on one line. JSON's escapes are all valid there.
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text.replace('\u{7f}', "")).to_string()
 }

@@ -6,14 +6,16 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::entries::{Entries, counter, stem};
+use super::entries::{Entries, counter};
 use super::snapshot::{FolderOptions, Snapshot, first_recording};
 use crate::order::sort_by_number;
 use crate::parallel;
 use crate::plant::data_set::DataSet;
 use crate::plant::error::InputError;
 use crate::stats;
+use crate::vocabulary::date::Zone;
 use crate::vocabulary::error::{Flaw, ReadError, quoted, some_of};
+use crate::vocabulary::file_name::{TIME_MARK, stem, time_in};
 use crate::vocabulary::stamp::{DAY_S, Stamp, Timeline};
 use crate::waveforms::format;
 use crate::waveforms::format::Extent;
@@ -24,7 +26,7 @@ const MAX_LOST_FILES: u64 = 1000;
 /// Names whose times step further than this share from a given interval earn a warning.
 const INTERVAL_TOLERANCE: f64 = 0.05;
 /// Fewer files that are named alike are copies or strays, and no series of their own.
-const LEAST_SERIES_FILES: usize = 3;
+pub(super) const LEAST_SERIES_FILES: usize = 3;
 /// If more than one file in so many repeats a time, the times are too coarse to tell files apart.
 const FILES_A_REPEAT: usize = 4;
 
@@ -68,10 +70,20 @@ pub(super) struct Schedule {
     pub(super) seconds: Vec<f64>,
     /// Whether `seconds` count from 1970.
     pub(super) on_calendar: bool,
+    pub(super) zone: Option<Zone>,
     pub(super) timing: Timing,
 }
 
 impl Schedule {
+    pub(super) fn undated(seconds: Vec<f64>, timing: Timing) -> Self {
+        Self {
+            seconds,
+            on_calendar: false,
+            zone: None,
+            timing,
+        }
+    }
+
     /// Files that cannot be given a time are passed over. A `data_set` is filled in if the files
     /// have to be opened and show one.
     pub(super) fn find(
@@ -112,17 +124,17 @@ impl Schedule {
         {
             return Ok(schedule);
         }
-        Ok(Self {
-            seconds: (0..entries.files.len()).map(|index| index as f64).collect(),
-            on_calendar: false,
-            timing: Timing::Unknown,
-        })
+        Ok(Self::undated(
+            (0..entries.files.len()).map(|index| index as f64).collect(),
+            Timing::Unknown,
+        ))
     }
 
     fn from_timeline(timeline: Timeline, timing: Timing) -> Self {
         Self {
             seconds: timeline.seconds,
             on_calendar: timeline.on_calendar,
+            zone: timeline.calendar.zone,
             timing,
         }
     }
@@ -159,10 +171,10 @@ fn from_names(
     options: &FolderOptions,
     entries: &mut Entries,
 ) -> Result<Option<Schedule>, ReadError> {
-    let found = entries
-        .files
-        .iter()
-        .map(|file| Stamp::find_in(stem(&file.name)));
+    let found = entries.files.iter().map(|file| {
+        let (stamp, masked) = time_in(stem(&file.name));
+        Some((stamp?, masked))
+    });
     let Some(found) = found.collect::<Option<Vec<_>>>() else {
         return Ok(None);
     };
@@ -173,10 +185,15 @@ fn from_names(
         return Ok(None);
     }
     let mut series: BTreeMap<String, usize> = BTreeMap::new();
-    for (file, (_, place)) in entries.files.iter().zip(found) {
-        let name = stem(&file.name);
+    for (_, masked) in found {
         *series
-            .entry(format!("{}…{}", &name[..place.start], &name[place.end..]))
+            .entry(
+                masked
+                    .rsplit('/')
+                    .next()
+                    .unwrap_or_default()
+                    .replace(TIME_MARK, "…"),
+            )
             .or_default() += 1;
     }
     series.retain(|_, files| *files >= LEAST_SERIES_FILES);
@@ -187,8 +204,7 @@ fn from_names(
         sort_by_day(entries, &seconds);
     }
     if series.len() > 1 && stamps.iter().all(|stamp| stamp.clock_s.is_some()) {
-        let advice =
-            "keep each machine or sensor in a folder of its own, or list one series in a manifest";
+        let advice = "keep each machine or sensor in a folder of its own, list one series in a manifest, or say what the names mean with --map path=PATTERN";
         if distinct.is_none() {
             let cause = format!(
                 "the series {} have snapshots of the same times; {advice}",
@@ -230,7 +246,7 @@ fn timeline(
     files: &[Snapshot],
     options: &FolderOptions,
 ) -> Result<Timeline, ReadError> {
-    Timeline::of(stamps, options.date_order).map_err(|problem| {
+    Timeline::of(stamps, options.calendar).map_err(|problem| {
         let name = quoted(&files[problem.index()].name);
         Flaw::new(format!("the date of {name} {}", problem.advice())).of(folder)
     })
@@ -345,9 +361,5 @@ fn numbered(
             some_of(&after_gaps)
         ));
     }
-    Schedule {
-        seconds,
-        on_calendar: false,
-        timing,
-    }
+    Schedule::undated(seconds, timing)
 }

@@ -27,9 +27,29 @@ pub(crate) fn is_workbook(archive: &ZipArchive<Box<dyn ReadSeek>>) -> bool {
 
 /// The first visible sheet that has numbers in several rows, and a warning if others have too.
 pub(crate) fn to_text(
-    mut archive: ZipArchive<Box<dyn ReadSeek>>,
+    archive: ZipArchive<Box<dyn ReadSeek>>,
     most_bytes: u64,
 ) -> Result<(String, Option<String>), Flaw> {
+    let mut sheets = texts(archive, most_bytes, false)?;
+    let (name, text) = sheets.remove(0);
+    let others: Vec<String> = sheets.iter().map(|(name, _)| quoted(name)).collect();
+    let warning = (!others.is_empty()).then(|| {
+        format!(
+            "the sheet {} is read, and not {}",
+            quoted(&name),
+            some_of(&others)
+        )
+    });
+    Ok((text, warning))
+}
+
+/// The name and the text of each visible sheet that has values, of which there is one at least.
+/// Without `all`, only the first has its text.
+pub(super) fn texts(
+    mut archive: ZipArchive<Box<dyn ReadSeek>>,
+    most_bytes: u64,
+    all: bool,
+) -> Result<Vec<(String, String)>, Flaw> {
     contain("Excel", || {
         // The sizes that the archive states may be false, so they are measured.
         let (limit, mut unpacked) = (most_bytes.min(MAX_UNPACKED_BYTES), 0);
@@ -51,23 +71,15 @@ pub(crate) fn to_text(
         let names: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
         let mut filled = Vec::new();
         for name in names {
-            // Of a later sheet, it is enough to know that it has values.
-            let text = sheet_text(&mut workbook, &name, filled.is_empty())?;
+            let text = sheet_text(&mut workbook, &name, all || filled.is_empty())?;
             filled.extend(text.map(|text| (name, text)));
         }
-        let mut filled = filled.into_iter();
-        let (name, text) = filled
-            .next()
-            .ok_or_else(|| Flaw::new("no sheet of the workbook holds rows of numbers or dates"))?;
-        let others: Vec<String> = filled.map(|(name, _)| quoted(&name)).collect();
-        let warning = (!others.is_empty()).then(|| {
-            format!(
-                "the sheet {} is read, and not {}",
-                quoted(&name),
-                some_of(&others)
-            )
-        });
-        Ok((text, warning))
+        match filled.is_empty() {
+            true => Err(Flaw::new(
+                "no sheet of the workbook holds rows of numbers or dates",
+            )),
+            false => Ok(filled),
+        }
     })
 }
 

@@ -53,13 +53,12 @@ impl Stamp {
         Snapshot {
             path,
             name: self.name.clone(),
-            time_s: 0.0,
             rpm,
             load,
-            drive_hz: None,
             running,
             bytes: self.bytes,
             modified: self.modified,
+            ..Snapshot::default()
         }
     }
 }

@@ -5,7 +5,7 @@ use super::cache::{Cache, Stamp};
 use super::examination::{Examination, Examiner};
 use crate::diagnosis::SpectrumSettings;
 use crate::order::sort_by_number;
-use crate::recording::{self, PartialRig, Rig};
+use crate::recording::{PartialRig, Rig};
 
 const CACHE: &str = "evidence";
 
@@ -60,7 +60,7 @@ impl Evidence {
             });
         }
 
-        let mut recording = recording::read(&snapshot.path).map_err(|error| error.to_string())?;
+        let mut recording = snapshot.read().map_err(|error| error.to_string())?;
         rig.name_channels(&mut recording);
         let mut own = PartialRig::from(rig);
         (own.rate_hz, own.rpm) = (rig.rate_of(&recording), run.measurements[position].duty.rpm);

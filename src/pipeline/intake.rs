@@ -4,9 +4,11 @@ use std::collections::HashMap;
 use std::io;
 
 use super::cache::{Cache, Stamp};
-use crate::monitor::{Duty, Measurer, Record, Skip};
+use crate::folders::snapshot::Snapshot;
+use crate::monitor::{Duty, Measurement, Measurer, Record, Skip};
 use crate::parallel;
-use crate::recording::{self, Snapshot};
+use crate::plant::reading::{Content, Reading};
+use crate::plant::recording::Recording;
 
 const CACHE: &str = "features";
 /// Files are read this many at a time for each thread.
@@ -60,23 +62,19 @@ pub(crate) fn measure_files(
     measurer: &Measurer,
     progress: Progress,
 ) -> Vec<Record> {
-    let rig = measurer.rig();
     let read = |snapshot: &Snapshot| {
         // A logger may write anything at a standstill, or nothing.
         if duty_of(snapshot).stands() {
             return Err(Skip::DeclaredStandstill);
         }
-        let mut recording =
-            recording::read(&snapshot.path).map_err(|error| Skip::Unreadable(error.reason()))?;
-        rig.name_channels(&mut recording);
-        let rpm = Some(rig.rpm_of(snapshot.rpm, &recording));
-        measurer.measure_recording(
-            &recording,
-            Duty {
-                rpm,
-                ..duty_of(snapshot)
-            },
-        )
+        let recording = snapshot
+            .read()
+            .map_err(|error| Skip::Unreadable(error.reason()))?;
+        let measurement = measure_recording(recording, duty_of(snapshot), measurer)?;
+        Ok(Measurement {
+            point: snapshot.point.clone(),
+            ..measurement
+        })
     };
     let measure = |snapshot: &&Snapshot| {
         let record = read(snapshot);
@@ -93,7 +91,51 @@ pub(crate) fn measure_files(
     records
 }
 
-pub(super) fn duty_of(snapshot: &Snapshot) -> Duty {
+fn measure_recording(mut recording: Recording, duty: Duty, measurer: &Measurer) -> Record {
+    measurer.rig().name_channels(&mut recording);
+    let rpm = Some(measurer.rig().rpm_of(duty.rpm, &recording));
+    measurer.measure_recording(&recording, Duty { rpm, ..duty })
+}
+
+/// A waveform needs the `measurer`.
+pub(crate) fn measure_reading(reading: Reading, measurer: Option<&Measurer>) -> Record {
+    let Reading {
+        rpm,
+        drive_hz,
+        load,
+        running,
+        ..
+    } = reading;
+    let duty = Duty {
+        rpm,
+        drive_hz,
+        load,
+        running,
+    };
+    let mut measurement = match (reading.content, measurer) {
+        (Content::Levels(levels), _) => {
+            let (gauges, levels): (Vec<_>, Vec<_>) = levels.into_iter().unzip();
+            Measurement::of_named_levels(&gauges, &levels, duty)
+                .map_err(|error| Skip::Unreadable(error.to_string()))?
+        }
+        (Content::Waveform(_), _) if duty.stands() => return Err(Skip::DeclaredStandstill),
+        (Content::Waveform(recording), Some(measurer)) => {
+            measure_recording(recording, duty, measurer)?
+        }
+        (Content::Waveform(_), None) => {
+            return Err(Skip::Unreadable("a waveform needs a rig".to_owned()));
+        }
+    };
+    for (name, celsius) in &reading.temperatures_c {
+        measurement = measurement.with_temperature(name, *celsius);
+    }
+    Ok(Measurement {
+        point: reading.point,
+        ..measurement
+    })
+}
+
+fn duty_of(snapshot: &Snapshot) -> Duty {
     Duty {
         rpm: snapshot.rpm,
         drive_hz: snapshot.drive_hz,

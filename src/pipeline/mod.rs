@@ -28,7 +28,7 @@ pub(crate) use error::Error;
 pub(crate) use evidence::Evidence;
 pub(crate) use intake::Progress;
 #[cfg(feature = "cli")]
-pub(crate) use intake::measure_files;
+pub(crate) use intake::{measure_files, measure_reading};
 #[cfg(feature = "cli")]
 pub(crate) use options::Input;
 pub(crate) use options::Options;

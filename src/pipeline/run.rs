@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::cache::Cache;
-use super::intake::{Intake, duty_of};
+use super::intake::{Intake, measure_reading};
 use super::{Error, Options, Progress};
 use crate::bearing::Fault;
 use crate::forecast::wear::FleetRig;
@@ -11,7 +11,8 @@ use crate::monitor::smoothing::held;
 use crate::monitor::{
     Measurement, Measurer, Moment, Monitor, Record, Settings, Signal, Skip, Status,
 };
-use crate::recording::{Asset, Listing, Rig, Unit, find_channel, open_folder};
+use crate::recording::{InputError, Listing, Rig, Snapshot, Unit, find_channel, open_folder};
+use crate::tables::levels::Levels;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Skipped {
@@ -59,21 +60,41 @@ impl Run {
         Ok(run)
     }
 
-    pub(super) fn of_levels(path: &Path, asset: &Asset, options: &Options) -> Result<Self, Error> {
+    /// Of the machine at `place` among the tables' names.
+    pub(super) fn of_levels(
+        path: &Path,
+        levels: &Levels,
+        place: usize,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let mut options = options.clone();
-        options.settings.installation = asset.installation.clone();
-        let mut records = Vec::new();
-        for (row, levels) in asset.listing.snapshots.iter().zip(&asset.levels) {
-            records.push(Ok(Measurement::of_named_levels(
-                &asset.channels,
-                levels,
-                duty_of(row),
-            )?));
-        }
-        let mut run =
-            Self::follow(asset.listing.clone(), None, records, &options)?.checked(path)?;
-        run.files_read = asset.levels.len();
-        Ok(run)
+        options.settings.installation = levels.installation.clone();
+        let (mut rows, mut records) = (Vec::new(), Vec::new());
+        let warning = levels.readings(place, &mut |mut reading, file| {
+            let row = Snapshot::new(file.to_owned(), std::mem::take(&mut reading.place), None);
+            let (rpm, drive_hz, load, running) =
+                (reading.rpm, reading.drive_hz, reading.load, reading.running);
+            rows.push((
+                reading.time_s,
+                Snapshot {
+                    rpm,
+                    drive_hz,
+                    load,
+                    running,
+                    ..row
+                },
+            ));
+            records.push(measure_reading(reading, None));
+        });
+        let warnings = Vec::from_iter(warning.map_err(InputError::from)?);
+        let (files_read, listing) = (
+            rows.len(),
+            Listing::of_rows(rows, levels.dated, levels.zone, warnings),
+        );
+        Ok(Self {
+            files_read,
+            ..Self::follow(listing, None, records, &options)?.checked(path)?
+        })
     }
 
     /// Pushes a record for each snapshot of the listing through a new monitor.

@@ -7,8 +7,10 @@ use std::sync::{Arc, Mutex};
 
 use serde::{Deserialize, Serialize};
 
+use super::mapping::Mapping;
 use super::speed::SpeedFacts;
 use crate::bearing::{self, FaultOrders, Geometry};
+use crate::vocabulary::stamp::Calendar;
 use crate::vocabulary::unit::Unit;
 
 /// Rates or speeds within this share of each other are one value, rounded in two ways.
@@ -87,6 +89,9 @@ pub(crate) struct RigRequest {
     pub(crate) flags: RigFacts,
     /// Read in place of the `rig.toml` beside the recordings.
     pub(crate) file: Option<PathBuf>,
+    /// Go before those of the rig file.
+    pub(crate) mapping: Mapping,
+    pub(crate) calendar: Calendar,
     /// Lets a program that keeps running outlast a faulty edit of a rig file.
     pub(crate) memory: Option<Arc<Mutex<BTreeMap<PathBuf, Remembered>>>>,
 }

@@ -10,18 +10,20 @@ use super::drivetrain::{BeltKeys, BladeKeys, GearKeys, MotorKeys};
 use super::facts::{Remembered, RigFacts, RigRequest};
 use super::installation::{Installation, ZoneLimits};
 use super::located::{Text, positive};
+use super::mapping::Mapping;
 use super::speed::SpeedFacts;
 use super::tables::{GeometryKeys, MountKeys, OrderKeys, WorkKeys};
 use crate::vocabulary::encoding::read_to_string;
 use crate::vocabulary::error::{Flaw, ReadError};
-use crate::vocabulary::stamp::DateOrder;
+use crate::vocabulary::stamp::Calendar;
 
 const FORMAT: u32 = 1;
 
 #[derive(Debug, Default)]
 pub(crate) struct RigFile {
     pub(crate) facts: RigFacts,
-    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) calendar: Calendar,
+    pub(crate) mapping: Mapping,
     /// Relative to the rig file.
     pub(crate) manifest: Option<PathBuf>,
     pub(crate) channels: Vec<String>,
@@ -52,6 +54,8 @@ struct Keys {
     unit: Option<Spanned<String>>,
     interval_s: Option<Spanned<f64>>,
     date_order: Option<Spanned<String>>,
+    time_zone: Option<Spanned<String>>,
+    mapping: Option<Spanned<Mapping>>,
     manifest: Option<PathBuf>,
     #[serde(default)]
     channels: Vec<String>,
@@ -172,7 +176,14 @@ impl RigFile {
                     )?,
                 },
             },
-            date_order,
+            calendar: Calendar {
+                order: date_order,
+                zone: text.check(keys.time_zone, "time_zone", |zone| zone.parse())?,
+            },
+            mapping: (text.check(keys.mapping, "[mapping]", |mapping| {
+                mapping.check().map(|()| mapping)
+            })?)
+            .unwrap_or_default(),
             installation,
             manifest: keys.manifest,
             channels: keys.channels,

@@ -30,11 +30,8 @@ pub use crate::waveforms::options::ReadOptions;
 
 #[allow(unused_imports)]
 pub(crate) use crate::{
-    folders::{
-        entries::machine_folders, levels::*, listing::*, open::*, snapshot::*, timing::Timing,
-    },
+    folders::{listing::*, open::*, snapshot::*, timing::Timing},
     plant::{error::*, facts::*, installation::*, partial::*, recording::*, speed::*},
-    tables::table::Table,
+    tables::table::{Table, read_table},
     vocabulary::{gauge::*, stamp::DateOrder},
-    waveforms::format::read_table,
 };

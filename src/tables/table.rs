@@ -1,22 +1,18 @@
 //! A table of readings, such as a health indicator over time or a manifest of snapshots.
 
-use std::collections::HashMap;
-use std::io::Read;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::formats::text::cell::{Cell, Mark};
-use crate::formats::text::dialect::Content;
-use crate::formats::text::header;
-use crate::formats::text::header::Purpose;
-use crate::formats::text::rows::Rows;
-use crate::formats::text::source::Source;
+use super::clock::Dial;
+use super::gather::{Gathered, Gatherer, Keep, heading};
+use crate::formats::container::{Input, with_file};
+use crate::formats::parts;
+use crate::formats::row::with_unit;
+use crate::formats::text::cell::{Cell, resembles_number};
 use crate::vocabulary::error::{Flaw, ReadError, quoted};
-use crate::vocabulary::label;
-use crate::vocabulary::label::{Label, Role, Standing};
-use crate::vocabulary::stamp::{DateOrder, Stamp, Timeline};
+use crate::vocabulary::label::{self, Label, Role};
+use crate::vocabulary::stamp::{Calendar, Stamp, Timeline};
 
-/// Each cell is kept with its text, so a long waveform given as a table would fill memory.
-const MAX_CELLS: usize = 10_000_000;
 /// First words of columns that measure age in something other than time.
 const AGE_WORDS: [&str; 13] = [
     "cycle",
@@ -40,68 +36,104 @@ pub(crate) struct Table {
     pub(crate) lines: Vec<usize>,
     pub(crate) warnings: Vec<String>,
     path: PathBuf,
+    /// Each part's path and first row.
+    parts: Vec<(String, usize)>,
 }
 
 pub(crate) struct Column {
     /// The heading without a unit in brackets, or `column 1`, `column 2` and so on.
     pub(crate) name: String,
+    /// Of the heading, or else of the cells.
     pub(crate) unit: Option<String>,
     /// Whether the cells are dates or times of day. The numbers are then seconds.
     pub(crate) dated: bool,
     /// Whether those seconds count from 1970.
     pub(crate) on_calendar: bool,
+    pub(crate) calendar: Calendar,
     pub(crate) texts: Vec<String>,
-    label: Label,
-    numeric: bool,
+    pub(super) label: Label,
+    pub(super) cells: Vec<Cell>,
+    pub(super) numeric: bool,
+    /// `None` for a gap, and for a cell that is not like the others.
+    pub(super) values: Vec<Option<f64>>,
     /// A column that nobody asks for may hold anything.
-    numbers: Result<Vec<Option<f64>>, Flaw>,
+    flaw: Option<Flaw>,
+}
+
+/// Reads all the rows of a file in any format that a table may have.
+pub(crate) fn read_table(path: &Path, calendar: Calendar) -> Result<Table, ReadError> {
+    with_file(path, |input| Table::parse(input, path, calendar))
 }
 
 impl Table {
-    pub(crate) fn parse(
-        input: &mut dyn Read,
-        path: &Path,
-        order: Option<DateOrder>,
-    ) -> Result<Self, Flaw> {
-        let mut rows = Rows::new(Source::new(input)?, Purpose::Table)?;
-        let width = rows.header.columns.len();
-        let mut cells: Vec<Vec<Cell>> = vec![Vec::new(); width];
-        let mut texts: Vec<Vec<String>> = vec![Vec::new(); width];
-        let mut lines = Vec::new();
-        while let Some(row) = rows.next_row()? {
-            lines.push(row.line);
-            if lines.len() * width > MAX_CELLS {
-                return Err(Flaw::new(format!(
-                    "the table has more than {MAX_CELLS} cells; keep one row for each reading"
-                )));
-            }
-            for column in 0..width {
-                cells[column].push(row.cells[column]);
-                texts[column].push(row.text(column));
-            }
-        }
+    pub(crate) fn parse(input: Input, path: &Path, calendar: Calendar) -> Result<Self, Flaw> {
+        let mut all = Gatherer::new(Keep::All);
+        parts::read(input, "", &mut all)?;
+        Self::of(all, path, calendar)
+    }
+
+    pub(super) fn of(rows: Gatherer, path: &Path, calendar: Calendar) -> Result<Self, Flaw> {
+        let Gatherer {
+            mut columns,
+            lines,
+            parts,
+            warnings,
+            ..
+        } = rows;
         if lines.is_empty() {
             return Err(Flaw::new(
                 "the table has no rows of values; export it again",
             ));
         }
-        for (heading, cells) in rows.header.columns.iter_mut().zip(&mut cells) {
-            if let Some(dates) = sheet_dates(heading, cells) {
-                (heading.content, *cells) = (Content::Stamps, dates);
+        for column in &mut columns {
+            column.cells.resize(lines.len(), Cell::Gap);
+            column.texts.resize(lines.len(), String::new());
+            if let Some(dates) = sheet_dates(column) {
+                column.cells = dates;
             }
         }
-        join_date_and_time(&mut cells);
-        let columns = (rows.header.columns.iter().zip(cells).zip(texts).zip(1..))
-            .map(|(((heading, cells), texts), number)| {
-                Column::new(heading, number, &cells, texts, &lines, order)
-            })
-            .collect();
+        let joined = join_date_and_time(&columns);
+        let column = |(index, column): (usize, Gathered)| {
+            let stamps = joined
+                .as_ref()
+                .filter(|(places, _)| places.contains(&index));
+            Column::new(
+                column,
+                index,
+                stamps.map(|(_, cells)| &cells[..]),
+                &lines,
+                calendar,
+            )
+        };
+        let columns = columns.into_iter().enumerate().map(column).collect();
         Ok(Self {
             columns,
             lines,
-            warnings: rows.warnings(),
+            warnings,
             path: path.to_owned(),
+            parts,
         })
+    }
+
+    /// The path and the rows of each file, sheet or entry that has any.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = (&str, Range<usize>)> {
+        let ends = (self.parts.iter().skip(1).map(|part| part.1)).chain([self.lines.len()]);
+        (self
+            .parts
+            .iter()
+            .zip(ends)
+            .map(|((path, start), end)| (path.as_str(), *start..end)))
+        .filter(|(_, rows)| !rows.is_empty())
+    }
+
+    /// The names of the columns that hold no numbers, and so cannot have been levels.
+    pub(super) fn into_text_headings(self) -> Vec<String> {
+        (self
+            .columns
+            .into_iter()
+            .filter(|column| !column.numeric || column.dated))
+        .map(|column| column.name)
+        .collect()
     }
 
     /// The column that a user means by a number from 1, a name or a word of a name.
@@ -113,32 +145,6 @@ impl Table {
             .map(|column| column.name.as_str())
             .collect();
         label::find(&names, wanted, "column").map_err(|cause| Flaw::new(cause).of(&self.path))
-    }
-
-    /// Each name in a column of machines with its rows, in the order of first appearance.
-    pub(crate) fn rows_by_name(
-        &self,
-        column: usize,
-    ) -> Result<Vec<(String, Vec<usize>)>, ReadError> {
-        let (mut groups, mut places) = (Vec::<(String, Vec<usize>)>::new(), HashMap::new());
-        for (row, name) in self.columns[column]
-            .texts
-            .iter()
-            .map(|name| name.trim())
-            .enumerate()
-        {
-            if name.is_empty() {
-                let heading = quoted(&self.columns[column].name);
-                let cause = format!("{heading} is empty; name the machine on every row");
-                return Err(Flaw::at(self.lines[row], cause).of(&self.path));
-            }
-            let place = *places.entry(name).or_insert_with(|| {
-                groups.push((name.to_owned(), Vec::new()));
-                groups.len() - 1
-            });
-            groups[place].1.push(row);
-        }
-        Ok(groups)
     }
 
     /// The column with dates, else one named like a time or an age, else the first with numbers.
@@ -188,102 +194,146 @@ impl Table {
 
     /// A column's numbers, with `None` for a gap.
     pub(crate) fn numbers(&self, column: usize) -> Result<&[Option<f64>], ReadError> {
-        (self.columns[column].numbers.as_deref()).map_err(|flaw| flaw.clone().of(&self.path))
+        let column = &self.columns[column];
+        (column.flaw.clone()).map_or(Ok(&column.values), |flaw| Err(flaw.of(&self.path)))
     }
 }
 
 /// The dates of a column that is headed as one and holds a spreadsheet's day numbers.
-fn sheet_dates(heading: &header::Column, cells: &[Cell]) -> Option<Vec<Cell>> {
-    let name = label::words(&heading.label.name).concat();
-    // Under a bare `time`, whole numbers of this size are as likely hours or seconds.
-    let headed = heading.label.role() == Role::Time
-        && heading.label.seconds().is_none()
-        && ["dat", "stamp", "stempel"]
-            .iter()
-            .any(|part| name.contains(part));
+fn sheet_dates(column: &Gathered) -> Option<Vec<Cell>> {
     let date = |cell: &Cell| match *cell {
         Cell::Number(day) => Stamp::from_sheet_day(day).map(Cell::Stamp),
         other => Some(other),
     };
-    (headed && heading.content == Content::Numbers).then(|| cells.iter().map(date).collect())?
+    (Dial::of(&column.label).counts_days).then(|| column.cells.iter().map(date).collect())?
 }
 
-/// Moves the times of day into the column of dates, if each has a column of its own.
-fn join_date_and_time(cells: &mut [Vec<Cell>]) {
+/// The columns of a date and of a time of day, if each has its own, and the cells of both together.
+fn join_date_and_time(columns: &[Gathered]) -> Option<([usize; 2], Vec<Cell>)> {
     let column_of = |test: fn(Stamp) -> bool| {
-        cells.iter().position(|column| {
-            let mut stamps = column.iter().filter_map(|cell| cell.stamp()).peekable();
+        columns.iter().position(|column| {
+            let mut stamps = column
+                .cells
+                .iter()
+                .filter_map(|cell| cell.stamp())
+                .peekable();
             stamps.peek().is_some() && stamps.all(test)
         })
     };
-    let dates = column_of(|stamp| stamp.clock_s.is_none());
-    let (Some(dates), Some(times)) = (dates, column_of(|stamp| !stamp.has_date())) else {
-        return;
+    let (dates, times) = (
+        column_of(|stamp| stamp.clock_s.is_none())?,
+        column_of(|stamp| !stamp.has_date())?,
+    );
+    let join = |(&date, time): (&Cell, &Cell)| {
+        date.stamp()
+            .zip(time.stamp())
+            .map_or(date, |(date, time)| Cell::Stamp(date.joined(time)))
     };
-    for row in 0..cells[dates].len() {
-        if let (Cell::Stamp(date), Cell::Stamp(time)) = (cells[dates][row], cells[times][row]) {
-            cells[dates][row] = Cell::Stamp(date.joined(time));
-            cells[times][row] = cells[dates][row];
-        }
-    }
+    Some((
+        [dates, times],
+        columns[dates]
+            .cells
+            .iter()
+            .zip(&columns[times].cells)
+            .map(join)
+            .collect(),
+    ))
 }
 
 impl Column {
+    /// `joined` stands for the cells of a date or a time of day.
     fn new(
-        heading: &header::Column,
-        number: usize,
-        cells: &[Cell],
-        texts: Vec<String>,
+        own: Gathered,
+        index: usize,
+        joined: Option<&[Cell]>,
         lines: &[usize],
-        order: Option<DateOrder>,
+        calendar: Calendar,
     ) -> Self {
-        let name = match &heading.label.name {
-            name if name.is_empty() => format!("column {number}"),
-            name => name.clone(),
+        let (name, texts, cells) = (
+            heading(&own.label, index).name,
+            own.texts,
+            joined.unwrap_or(&own.cells),
+        );
+        let count =
+            |test: &dyn Fn(usize) -> bool| (0..cells.len()).filter(|&row| test(row)).count();
+        let in_words = |row: usize| {
+            (cells[row] == Cell::Text)
+                .then(|| with_unit(&texts[row]))
+                .flatten()
         };
-        let dated = heading.content == Content::Stamps;
+        let is_number = |row: usize| cells[row].number().is_some() || in_words(row).is_some();
+        let numbers = count(&is_number);
+        let words = count(&|row| {
+            cells[row] == Cell::Text
+                && !is_number(row)
+                && !(numbers > 0 && resembles_number(texts[row].as_bytes()))
+        });
+        let stamp_rows: Vec<usize> = (0..cells.len())
+            .filter(|&row| cells[row].stamp().is_some())
+            .collect();
+        let dated = stamp_rows.len() > numbers && stamp_rows.len() >= words;
         let refuse = |row: usize, cause: &str| {
             Flaw::at(
                 lines[row],
                 format!("{} in {} {cause}", quoted(&texts[row]), quoted(&name)),
             )
         };
-        let stamp_rows: Vec<usize> = (0..cells.len())
-            .filter(|&row| dated && cells[row].stamp().is_some())
-            .collect();
         let stamps: Vec<Stamp> = stamp_rows
             .iter()
-            .filter_map(|&row| cells[row].stamp())
+            .filter_map(|&row| cells[row].stamp().filter(|_| dated))
             .collect();
-        let timeline = Timeline::of(&stamps, order)
-            .map_err(|problem| refuse(stamp_rows[problem.index()], problem.advice()));
-        let on_calendar = timeline.as_ref().is_ok_and(|timeline| timeline.on_calendar);
-        let numbers = timeline.and_then(|timeline| {
-            let mut seconds = timeline.seconds.into_iter();
-            let number = |(row, cell): (usize, &Cell)| match (cell, dated) {
-                (Cell::Gap, _) => Ok(None),
-                (Cell::Number(number), false) => Ok(Some(*number)),
-                (Cell::Stamp(_), true) => Ok(seconds.next()),
-                (_, false) => Err(refuse(
-                    row,
-                    "is not a number; write a plain number such as -1.5, or leave the cell empty",
-                )),
-                (_, true) => Err(refuse(row, "is not a date; write it as 2024-03-25 14:05")),
-            };
-            cells.iter().enumerate().map(number).collect()
-        });
+        let timeline = Timeline::of(&stamps, calendar);
+        let mut flaw = (timeline.as_ref().err())
+            .map(|problem| refuse(stamp_rows[problem.index()], problem.advice()));
+        let timeline = timeline.unwrap_or_default();
+        let unit = own
+            .label
+            .unit
+            .clone()
+            .or_else(|| Some((0..cells.len()).find_map(in_words)?.1.to_owned()));
+        let mut seconds = timeline.seconds.into_iter();
+        let value = |(row, cell): (usize, &Cell)| match (cell, dated, in_words(row)) {
+            (Cell::Gap, ..) => None,
+            (Cell::Number(number), false, _) => Some(*number),
+            (Cell::Stamp(_), true, _) => seconds.next(),
+            (_, false, Some((number, own))) if Some(own) == unit.as_deref() => Some(number),
+            _ => {
+                flaw.get_or_insert_with(|| match dated {
+                    true => refuse(row, "is not a date; write it as 2024-03-25 14:05"),
+                    false => refuse(row, "is not a number; write a plain number such as -1.5, or leave the cell empty"),
+                });
+                None
+            }
+        };
+        let values = cells.iter().enumerate().map(value).collect();
         Self {
-            unit: heading.label.unit.clone(),
-            label: heading.label.clone(),
-            numeric: match heading.content {
-                Content::Nothing => cells.iter().any(|cell| cell.is_value()),
-                content => content.has_values(),
-            },
+            numeric: dated || numbers > 0 && numbers >= words,
+            on_calendar: timeline.on_calendar,
+            calendar: timeline.calendar,
+            label: own.label,
+            cells: own.cells,
+            unit,
             name,
             dated,
-            on_calendar,
             texts,
-            numbers,
+            values,
+            flaw,
+        }
+    }
+
+    /// What a mapping calls it.
+    pub(super) fn heading(&self) -> String {
+        Label {
+            name: self.name.clone(),
+            unit: self.label.unit.clone(),
+        }
+        .written()
+    }
+
+    pub(crate) fn described(&self) -> Label {
+        Label {
+            name: self.name.clone(),
+            unit: self.unit.clone(),
         }
     }
 
@@ -297,11 +347,12 @@ impl Column {
     }
 
     pub(crate) fn is_gap(&self, row: usize) -> bool {
-        Cell::parse(self.texts[row].trim().as_bytes(), Mark::Either) == Cell::Gap
+        self.cells[row] == Cell::Gap
     }
 
-    pub(crate) fn standing(&self) -> Standing {
-        self.label.standing()
+    #[cfg(feature = "cli")]
+    pub(crate) fn make_gap(&mut self, row: usize) {
+        self.values[row] = None;
     }
 
     pub(crate) fn role(&self) -> Role {
@@ -309,7 +360,7 @@ impl Column {
     }
 
     fn rises(&self) -> bool {
-        let known = self.numbers.iter().flatten().flatten();
-        self.numbers.is_ok() && known.is_sorted_by(|earlier, later| earlier < later)
+        let known = self.values.iter().flatten();
+        self.flaw.is_none() && known.is_sorted_by(|earlier, later| earlier < later)
     }
 }

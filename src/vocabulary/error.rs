@@ -60,6 +60,14 @@ impl Flaw {
         ))
     }
 
+    /// The same in a sheet or an entry of an archive.
+    pub(crate) fn within(self, part: &str) -> Self {
+        let line = self
+            .line
+            .map_or(String::new(), |line| format!(", line {line}"));
+        Self::new(format!("{part}{line}: {}", self.cause))
+    }
+
     pub(crate) fn or_line(mut self, line: usize) -> Self {
         self.line.get_or_insert(line);
         self

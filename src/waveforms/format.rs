@@ -1,6 +1,5 @@
 //! Tells a file's format from its first bytes and hands it to that format's reader.
 
-use std::fs::File;
 use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
@@ -9,73 +8,21 @@ use zip::ZipArchive;
 use super::options::ReadOptions;
 pub(crate) use super::text::Extent;
 use super::{hdf5, json, mat, npy, tdms, text, uff, wav};
-use crate::formats::guard::{ReadSeek, Stored, contain};
-use crate::formats::sheet;
+use crate::formats::container::{
+    GZIP_MAGIC, Input, ZIP_MAGIC, archive, gunzip, limited, signature, with_file,
+};
+use crate::formats::guard::{ReadSeek, Stored};
 use crate::formats::text::source::Source;
+use crate::formats::{parquet, sheet};
 use crate::plant::recording::Recording;
-use crate::tables::table::Table;
 use crate::vocabulary::error::{Flaw, ReadError};
-use crate::vocabulary::stamp::DateOrder;
+use crate::vocabulary::file_name::is_stray;
 
-/// Enough to see HDF5 behind a user block of 512 bytes.
-const SIGNATURE_BYTES: u64 = 1024;
-const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 /// Binary readers ask for a few bytes at a time, which must not each be a call to the system.
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// Formats that users try, by their first bytes, with what to do instead.
-const FOREIGN: [(&[u8], &str); 8] = [
-    (
-        b"RIFX",
-        "this is a big-endian WAV file; save it as an ordinary one",
-    ),
-    (
-        b"\xD0\xCF\x11\xE0",
-        "this is an Excel workbook in the old format, or one with a password; save it as .xlsx or CSV",
-    ),
-    (
-        b"\x1F\x8B",
-        "this file is compressed with gzip; unpack it first",
-    ),
-    (
-        b"Octave-1-",
-        "this is Octave's own binary format; save it with save('-v7', …)",
-    ),
-    (
-        b"TDSh",
-        "this is the index of a TDMS file; name the .tdms file itself",
-    ),
-    (b"PAR1", "this is a Parquet file; export it as CSV or .npy"),
-    (b"fLaC", "this is a FLAC file; convert it to WAV"),
-    (
-        b"version https://git-lfs",
-        "this is a Git LFS pointer, not the recording; fetch it with `git lfs pull`",
-    ),
-];
-
-/// Bytes to be read, with what is known of where they come from. A pipe has no size.
-pub(crate) struct Input<'a> {
-    pub(crate) bytes: &'a mut dyn Read,
-    pub(crate) size: Option<u64>,
-    pub(crate) file: Option<&'a File>,
-}
-
-fn with_file<T>(path: &Path, parse: impl FnOnce(Input) -> Result<T, Flaw>) -> Result<T, ReadError> {
-    let open_and_parse = || {
-        let file = File::open(path)?;
-        let size = Some(file.metadata()?)
-            .filter(|metadata| metadata.is_file())
-            .map(|metadata| metadata.len());
-        parse(Input {
-            bytes: &mut &file,
-            size,
-            file: size.and(Some(&file)),
-        })
-    };
-    open_and_parse().map_err(|flaw| flaw.of(path))
-}
-
-/// Reads delimited text, LabVIEW `.lvm`, WAV, MAT, UFF 58, NumPy, TDMS, HDF5, JSON or `.xlsx`.
+/// Reads delimited text, LabVIEW `.lvm`, WAV, MAT, UFF 58, NumPy, TDMS, HDF5, JSON or `.xlsx`,
+/// also when packed with gzip or alone in a ZIP archive.
 ///
 /// # Errors
 ///
@@ -100,56 +47,12 @@ pub(crate) fn read_part(
     with_file(path, |input| parse(input, options, extent))
 }
 
-/// Reads a workbook's first sheet, or delimited text in any dialect that a recording may have.
-pub(crate) fn read_table(path: &Path, order: Option<DateOrder>) -> Result<Table, ReadError> {
-    with_file(path, |input| parse_table(input, path, order))
-}
-
-/// The first bytes of `input`, unless they show that it is empty or of a format we do not read.
-fn signature(input: &mut dyn Read) -> Result<Vec<u8>, Flaw> {
-    let mut head = Vec::with_capacity(SIGNATURE_BYTES as usize);
-    input.take(SIGNATURE_BYTES).read_to_end(&mut head)?;
-    if head.is_empty() {
-        return Err(Flaw::new("the file is empty; copy or export it again"));
-    }
-    match FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
-        Some((_, advice)) => Err(Flaw::new(*advice)),
-        None => Ok(head),
-    }
-}
-
-fn archive(stored: Stored) -> Result<ZipArchive<Box<dyn ReadSeek>>, Flaw> {
-    contain("ZIP", || {
-        ZipArchive::new(stored.into_reader()).map_err(|error| Flaw::damaged("ZIP", error))
-    })
-}
-
-pub(crate) fn parse_table(
-    input: Input,
-    path: &Path,
-    order: Option<DateOrder>,
-) -> Result<Table, Flaw> {
-    let head = signature(input.bytes)?;
-    let mut bytes = Cursor::new(&head).chain(input.bytes);
-    if !head.starts_with(ZIP_MAGIC) {
-        return Table::parse(&mut bytes, path, order);
-    }
-    let most_bytes = ReadOptions::default().max_unpacked_bytes();
-    let (text, warning) = sheet::to_text(
-        archive(Stored::new(&mut bytes, input.file, most_bytes)?)?,
-        most_bytes,
-    )?;
-    let mut table = Table::parse(&mut text.as_bytes(), path, order)?;
-    table.warnings.extend(warning);
-    Ok(table)
-}
-
 pub(crate) fn parse(
     input: Input,
     options: &ReadOptions,
     extent: Extent,
 ) -> Result<Recording, Flaw> {
-    let recording = parse_any(input, options, extent)?;
+    let recording = parse_any(input, options, extent, false)?;
     // Lost samples have been filled in since the reader counted.
     let samples = recording
         .channels
@@ -160,10 +63,27 @@ pub(crate) fn parse(
     Ok(recording)
 }
 
-fn parse_any(input: Input, options: &ReadOptions, extent: Extent) -> Result<Recording, Flaw> {
+fn parse_any(
+    input: Input,
+    options: &ReadOptions,
+    extent: Extent,
+    is_unpacked: bool,
+) -> Result<Recording, Flaw> {
     let head = signature(input.bytes)?;
     let mut bytes = Cursor::new(&head).chain(input.bytes);
     let (size, most_bytes) = (input.size.unwrap_or(u64::MAX), options.max_unpacked_bytes());
+    if head.starts_with(GZIP_MAGIC) && !is_unpacked {
+        return parse_any(
+            Input::of(&mut gunzip(&mut bytes, most_bytes)),
+            options,
+            extent,
+            true,
+        );
+    } else if head.starts_with(parquet::MAGIC) {
+        return Err(Flaw::new(
+            "Parquet is read only as a table of levels; export samples as CSV or .npy",
+        ));
+    }
     let workspace = mat::Version::of(&head);
     let is_hdf5 = [0, 512].iter().any(|&at| {
         head.get(at..)
@@ -180,6 +100,7 @@ fn parse_any(input: Input, options: &ReadOptions, extent: Extent) -> Result<Reco
             archive(Stored::new(&mut bytes, input.file, most_bytes)?)?,
             options,
             extent,
+            is_unpacked,
         );
     }
     let binary = if wav::has_header(&head) {
@@ -212,9 +133,10 @@ fn parse_any(input: Input, options: &ReadOptions, extent: Extent) -> Result<Reco
 }
 
 fn parse_archive(
-    archive: ZipArchive<Box<dyn ReadSeek>>,
+    mut archive: ZipArchive<Box<dyn ReadSeek>>,
     options: &ReadOptions,
     extent: Extent,
+    is_unpacked: bool,
 ) -> Result<Recording, Flaw> {
     if sheet::is_workbook(&archive) {
         let (text, warning) = sheet::to_text(archive, options.max_unpacked_bytes())?;
@@ -228,8 +150,24 @@ fn parse_archive(
     {
         npy::read_archive(archive, options)
     } else {
-        Err(Flaw::new(
-            "this ZIP archive is neither an .xlsx workbook nor an .npz file; unpack it first",
-        ))
+        let is_data = |name: &str| {
+            let own = name.rsplit('/').next().unwrap_or_default();
+            !own.is_empty() && !is_stray(&own.to_lowercase())
+        };
+        let names = archive.file_names().enumerate();
+        let entries: Vec<usize> = (names
+            .filter(|(_, name)| name.as_ref().is_ok_and(|name| is_data(name))))
+        .map(|(index, _)| index)
+        .collect();
+        let (&[only], false) = (&entries[..], is_unpacked) else {
+            return Err(Flaw::new(
+                "this ZIP archive is no .xlsx workbook, no .npz file and no single recording; unpack it first",
+            ));
+        };
+        let entry = archive
+            .by_index(only)
+            .map_err(|error| Flaw::damaged("ZIP", error))?;
+        let mut bytes = limited(entry, "ZIP", options.max_unpacked_bytes());
+        parse_any(Input::of(&mut bytes), options, extent, true)
     }
 }

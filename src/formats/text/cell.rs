@@ -9,7 +9,7 @@ const GAPS: [&str; 11] = [
     "", "nan", "-nan", "na", "n/a", "<na>", "null", "none", "-", "--", "?",
 ];
 /// What historians write where they have no reading, without case and punctuation.
-const STATUSES: [&str; 32] = [
+const STATUSES: [&str; 35] = [
     "bad",
     "badinput",
     "baddata",
@@ -41,7 +41,10 @@ const STATUSES: [&str; 32] = [
     "scantimeout",
     "shutdown",
     "timeout",
+    "unavailable",
+    "undefined",
     "underrange",
+    "unknown",
 ];
 /// Characters that may group thousands, beside the point or the comma.
 const GROUPING: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];

@@ -112,10 +112,15 @@ fn usual_rows<'a>(lines: &[&'a [u8]], separator: u8) -> Vec<Fields<'a>> {
 /// Each row counts for more, the larger the share of its fields that are values. Spaces also
 /// occur inside dates and notes, and commas inside numbers, so they must fit better to win.
 fn score(rows: &[Fields], separator: u8) -> f64 {
-    let least = if separator == SPACES || separator == b',' {
-        0.0
-    } else {
-        LEAST_SCORE
+    // A comma beside a word is no part of a number.
+    let is_apart = |pair: &[&[u8]]| {
+        pair[0].last().is_some_and(u8::is_ascii_alphabetic)
+            || pair[1].first().is_some_and(u8::is_ascii_alphabetic)
+    };
+    let least = |row: &Fields| match separator {
+        b',' if row.len() > 2 && row.windows(2).any(is_apart) => SPACES_SCORE,
+        SPACES | b',' => 0.0,
+        _ => LEAST_SCORE,
     };
     let share = |row: &Fields| {
         let texts = row
@@ -133,7 +138,7 @@ fn score(rows: &[Fields], separator: u8) -> f64 {
     };
     doubt
         * split_rows
-            .map(|row| least + (1.0 - least) * share(row))
+            .map(|row| least(row) + (1.0 - least(row)) * share(row))
             .sum::<f64>()
 }
 

@@ -53,6 +53,14 @@ impl Row<'_> {
         let text = decode(self.field(column));
         text.trim_end_matches('\0').replace("\"\"", "\"")
     }
+
+    /// As [`Row::text`], into memory that is there.
+    pub(crate) fn copy_text(&self, column: usize, text: &mut String) {
+        match str::from_utf8(self.field(column)) {
+            Ok(plain) if !plain.contains(['"', '\0']) => plain.clone_into(text),
+            _ => *text = self.text(column),
+        }
+    }
 }
 
 fn field<'a>(text: &'a [u8], fields: &[Range<usize>], column: usize) -> &'a [u8] {

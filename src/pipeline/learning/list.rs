@@ -29,7 +29,7 @@ pub(super) fn read(path: &Path, failed: bool) -> Result<Option<Vec<FleetRun>>, E
     // Whatever reads it next says why a file is no table.
     let Some(table) = path
         .is_file()
-        .then(|| read_table(path, None).ok())
+        .then(|| read_table(path, Default::default()).ok())
         .flatten()
     else {
         return Ok(None);

@@ -1,47 +1,55 @@
 //! The assets whose readings share one table.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use anyhow::bail;
 
 use super::{Choice, Columns};
-use crate::recording::Table;
-
-/// A column with such a heading names the asset, with or without `id`, `no` or `name` after it.
-const HEADINGS: [&str; 6] = ["asset", "machine", "equipment", "tag", "device", "point"];
-const ENDINGS: [&str; 4] = ["", "id", "no", "name"];
-/// Text names assets only if each time has more than this many names on average, and each name at
-/// least this many rows. Otherwise it is a remark, or a label of the row.
-const NAMES_A_TIME: f64 = 1.25;
-const ROWS_A_NAME: usize = 2;
+use crate::tables::guess;
+use crate::tables::table::Table;
+use crate::vocabulary::error::quoted;
 
 pub(crate) struct Assets {
-    pub(super) column: Option<usize>,
+    /// Those that name the assets.
+    pub(super) columns: Vec<usize>,
     /// Each asset's name and rows, in the order of first appearance. A plain table has one, unnamed.
     groups: Vec<(String, Vec<usize>)>,
 }
 
 impl Assets {
-    /// `by` is the user's choice of the column of names, and `only` of one asset.
+    /// `by` is the user's choice of the column of names, and `only` of one asset. Values of bad
+    /// quality become gaps.
     pub(crate) fn of(
-        table: &Table,
+        table: &mut Table,
         wanted: &Columns,
         by: Option<&str>,
         only: Option<&str>,
     ) -> anyhow::Result<Self> {
-        let column = match by {
-            Some(name) => Some(table.find(name)?),
-            None => find_column(table, wanted)?,
+        let time = wanted.time_column(table)?;
+        let chosen = (wanted.channel)
+            .and_then(|name| table.columns.iter().position(|column| column.name == name));
+        let (found, quality) = guess::keys(table, time, chosen);
+        let columns = by.map_or(Ok(found), |name| {
+            table.find(name).map(|column| vec![column])
+        })?;
+        if let Some((quality, mapping)) = quality {
+            for row in 0..table.lines.len() {
+                if !guess::is_good(&mapping, &table.columns[quality].texts[row]) {
+                    table
+                        .columns
+                        .iter_mut()
+                        .for_each(|column| column.make_gap(row));
+                }
+            }
+        }
+        let mut assets = Self {
+            groups: rows_by_name(table, &columns)?,
+            columns,
         };
-        let groups = match column {
-            Some(column) => table.rows_by_name(column)?,
-            None => vec![(String::new(), (0..table.lines.len()).collect())],
-        };
-        let mut assets = Self { column, groups };
         if let Some(only) = only {
             let names = assets.names().collect::<Vec<_>>().join(", ");
             assets.groups.retain(|(name, _)| name == only);
-            if column.is_none() {
+            if assets.columns.is_empty() {
                 bail!(Choice(
                     "no column names the assets; choose it with --asset-column".to_owned()
                 ));
@@ -63,42 +71,37 @@ impl Assets {
     }
 }
 
-/// A column headed as one of assets, or else one of text that tells apart rows with the same time.
-///
-/// The headings are fewer than in a table of levels: here `sensor` or `id` may be the indicator itself.
-fn find_column(table: &Table, wanted: &Columns) -> anyhow::Result<Option<usize>> {
-    let time = wanted.time_column(table)?;
-    let chosen = wanted
-        .channel
-        .and_then(|name| table.columns.iter().position(|column| column.name == name));
-    let others = || {
-        (0..table.columns.len()).filter(|&column| Some(column) != time && Some(column) != chosen)
-    };
-    let headed = |&column: &usize| {
-        let mut name = table.columns[column].name.to_lowercase();
-        name.retain(char::is_alphanumeric);
-        let heads = |heading| {
-            name.strip_prefix(heading)
-                .is_some_and(|rest| ENDINGS.contains(&rest))
-        };
-        // A name that never comes twice is a label of the row.
-        let texts = &table.columns[column].texts;
-        HEADINGS.into_iter().any(heads) && texts.iter().collect::<HashSet<_>>().len() < texts.len()
-    };
-    let (times, values) = (
-        time.map(|time| &table.columns[time].texts),
-        table.value_columns(),
-    );
-    let separates = |&column: &usize| {
-        let (Some(times), texts) = (times, &table.columns[column].texts) else {
-            return false;
-        };
-        let pairs = times.iter().zip(texts).collect::<HashSet<_>>().len();
-        let distinct = |texts: &[String]| texts.iter().collect::<HashSet<_>>().len();
-        let is_text = !values.contains(&column) && table.numbers(column).is_err();
-        is_text
-            && pairs as f64 > NAMES_A_TIME * distinct(times) as f64
-            && ROWS_A_NAME * distinct(texts) <= texts.len()
-    };
-    Ok(others().find(headed).or_else(|| others().find(separates)))
+/// The names are joined from the sheet and from those of `columns` that differ from row to row.
+fn rows_by_name(table: &Table, columns: &[usize]) -> anyhow::Result<Vec<(String, Vec<usize>)>> {
+    let texts = |column: usize| &table.columns[column].texts;
+    let varies = |&&column: &&usize| texts(column).iter().any(|text| *text != texts(column)[0]);
+    let shown: Vec<usize> = columns
+        .iter()
+        .take(1)
+        .chain(columns.iter().skip(1).filter(varies))
+        .copied()
+        .collect();
+    let (mut groups, mut places) = (Vec::<(String, Vec<usize>)>::new(), HashMap::new());
+    let by_part = columns.is_empty() && table.parts().count() > 1;
+    for (part, rows) in table.parts() {
+        for row in rows {
+            let parts = shown.iter().map(|&column| texts(column)[row].trim());
+            let name = (parts.chain(by_part.then(|| part.trim_start_matches('/'))))
+                .collect::<Vec<_>>()
+                .join(" ");
+            if let Some(&column) = shown.first().filter(|_| name.trim().is_empty()) {
+                bail!(
+                    "line {}: {} is empty; name the machine on every row",
+                    table.lines[row],
+                    quoted(&table.columns[column].name)
+                );
+            }
+            let place = *places.entry(name.clone()).or_insert_with(|| {
+                groups.push((name, Vec::new()));
+                groups.len() - 1
+            });
+            groups[place].1.push(row);
+        }
+    }
+    Ok(groups)
 }

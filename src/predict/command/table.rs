@@ -70,7 +70,7 @@ impl Series {
             vec![Some(value_column(
                 table,
                 time,
-                assets.column,
+                &assets.columns,
                 wanted.channel,
             )?)]
         };
@@ -176,7 +176,7 @@ impl Series {
 fn value_column(
     table: &Table,
     time: Option<usize>,
-    asset: Option<usize>,
+    assets: &[usize],
     channel: Option<&str>,
 ) -> anyhow::Result<usize> {
     let (guessed, mut candidates) = (table.time_column(), table.value_columns());
@@ -185,7 +185,7 @@ fn value_column(
         candidates.push(guessed);
         sort_by(&mut candidates, Ord::cmp);
     }
-    candidates.retain(|&column| Some(column) != time && Some(column) != asset);
+    candidates.retain(|&column| Some(column) != time && !assets.contains(&column));
     let name = |&column: &usize| table.columns[column].name.as_str();
     let names = candidates.iter().map(name).collect::<Vec<_>>().join(", ");
     let choose = |text: String| Err(Choice(text).into());

@@ -201,7 +201,9 @@ fn assert_sound(bytes: &[u8]) {
                 .all(|value| value > 0.0 && value.is_finite())
         );
     }
-    if let Ok(table) = format::parse_table(input(&mut { bytes }), Path::new(""), None) {
+    if let Ok(table) =
+        crate::tables::table::Table::parse(input(&mut { bytes }), Path::new(""), Default::default())
+    {
         for column in table
             .value_columns()
             .into_iter()

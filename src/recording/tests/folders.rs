@@ -1,10 +1,10 @@
 //! The order and the times of snapshots.
 
 use super::*;
-use crate::folders::entries::machine_folders;
 use crate::folders::timing::Timing;
+use crate::folders::tree::Tree;
 use crate::plant::error::InputError;
-use crate::vocabulary::stamp::DateOrder;
+use crate::vocabulary::stamp::{Calendar, DateOrder};
 
 fn every(interval_s: f64) -> FolderOptions {
     FolderOptions {
@@ -80,7 +80,10 @@ fn an_unclear_day_and_month_are_asked_about() {
         &["01-02-2024.csv", "--date-order"],
     );
     let options = FolderOptions {
-        date_order: Some(DateOrder::DayFirst),
+        calendar: Calendar {
+            order: Some(DateOrder::DayFirst),
+            zone: None,
+        },
         ..FolderOptions::default()
     };
     assert_eq!(
@@ -300,6 +303,10 @@ fn a_plant_is_a_folder_of_machine_folders() {
     let options = FolderOptions {
         exclude: Some(plant.path().join("out")),
         ..FolderOptions::default()
+    };
+    let machine_folders = |root, options| -> Vec<PathBuf> {
+        let homes = Tree::of(root, &Default::default(), options).homes;
+        homes.into_iter().map(|home| home.folder).collect()
     };
     assert_eq!(
         machine_folders(plant.path(), &options),

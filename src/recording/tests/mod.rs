@@ -21,6 +21,7 @@ use tempfile::TempDir;
 
 use crate::folders::listing::Listing;
 use crate::folders::snapshot::FolderOptions;
+use crate::formats::container::Input;
 use crate::plant::recording::Recording;
 use crate::waveforms::format;
 use crate::waveforms::format::Extent;
@@ -63,8 +64,8 @@ fn lines(line: impl Fn(usize, f32, f32) -> String) -> String {
         .collect()
 }
 
-fn input<'a>(bytes: &'a mut &[u8]) -> format::Input<'a> {
-    format::Input {
+fn input<'a>(bytes: &'a mut &[u8]) -> Input<'a> {
+    Input {
         size: Some(bytes.len() as u64),
         bytes,
         file: None,

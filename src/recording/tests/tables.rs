@@ -1,11 +1,20 @@
 //! Tables of readings.
 
 use super::*;
-use crate::tables::table::Table;
-use crate::vocabulary::stamp::DateOrder;
+use crate::tables::table::{Table, read_table};
+use crate::vocabulary::error::Flaw;
+use crate::vocabulary::stamp::{Calendar, DateOrder};
 
 fn table(text: &str, order: Option<DateOrder>) -> Table {
-    Table::parse(&mut text.as_bytes(), Path::new("trend.csv"), order).unwrap()
+    parse(text.as_bytes(), order).unwrap()
+}
+
+fn parse(mut bytes: &[u8], order: Option<DateOrder>) -> Result<Table, Flaw> {
+    Table::parse(
+        Input::of(&mut bytes),
+        Path::new("trend.csv"),
+        Calendar { order, zone: None },
+    )
 }
 
 /// The times from the first, and the first column of values.
@@ -27,13 +36,9 @@ fn series(table: &Table) -> (Vec<f64>, Vec<Option<f64>>) {
 #[test]
 fn a_machine_s_name_is_the_same_when_padded_and_warned_of_when_garbled() {
     let text = "time,asset,level\n0,P1\0\0,1\n1,P1,2\n2,Насос,1\n";
-    let groups = table(text, None).rows_by_name(1).unwrap();
-    assert_eq!(
-        groups,
-        [("P1".into(), vec![0, 1]), ("Насос".into(), vec![2])]
-    );
+    assert_eq!(table(text, None).columns[1].texts, ["P1", "P1", "Насос"]);
     let bytes = encoding_rs::WINDOWS_1251.encode(text).0;
-    let garbled = Table::parse(&mut bytes.as_ref(), Path::new("trend.csv"), None).unwrap();
+    let garbled = parse(&bytes, None).unwrap();
     assert_says(&garbled.warnings[0], &["line 4", "UTF-8"]);
 }
 
@@ -61,11 +66,7 @@ fn thousands_follow_the_rest_of_the_table() {
     let grouped = table("cycles;depth\n500;0,25\n1.000;0,5\n1.500;0,75\n", None);
     assert_eq!(series(&grouped).0, [0.0, 500.0, 1000.0]);
     assert_says(&grouped.warnings[0], &["\"1.000\"", "thousands"]);
-    let unclear = Table::parse(
-        &mut &b"cycles\tcount\n500\t1\n1,000\t2\n"[..],
-        Path::new(""),
-        None,
-    );
+    let unclear = parse(b"cycles\tcount\n500\t1\n1,000\t2\n", None);
     assert_says(
         unclear.err().unwrap().of(Path::new("")),
         &["\"1,000\"", "decimal mark or group thousands"],
@@ -97,9 +98,11 @@ fn a_bad_cell_or_an_unclear_date_names_its_line() {
 
 #[test]
 fn a_workbook_is_a_table_whose_lines_are_its_rows() {
-    let levels =
-        crate::waveforms::format::read_table(&fixtures().with_file_name("levels.xlsx"), None)
-            .unwrap();
+    let levels = read_table(
+        &fixtures().with_file_name("levels.xlsx"),
+        Calendar::default(),
+    )
+    .unwrap();
     assert_eq!(
         series(&levels),
         (
@@ -112,28 +115,4 @@ fn a_workbook_is_a_table_whose_lines_are_its_rows() {
         (&[2, 3, 4][..], "1.wav")
     );
     assert!(levels.columns[1].on_calendar && levels.warnings.is_empty());
-}
-
-#[test]
-fn levels_are_told_from_other_columns_and_a_status_is_a_gap() {
-    let folder = tempfile::tempdir().unwrap();
-    let text = "time (h),rpm setpoint,rpm,running,DE (mm/s RMS),NDE peak,T1,Flow,I (A),Kurtosis\n\
-        0,1500,1480,1,2.0,5.1,41,80.5,12,3.0\n1,1500,1470,Bad Input,Bad Input,5.2,42,81.5,12,3.1\n2,1500,1475,1,2.1,5.3,41,82.5,12,3.0\n";
-    write(folder.path(), "levels.csv", text);
-    let path = folder.path().join("levels.csv");
-    let asset =
-        crate::folders::levels::read_levels(&path, &Default::default(), &Default::default())
-            .unwrap()
-            .remove(0);
-    let velocity = Some(crate::vocabulary::unit::Unit::MillimetresPerSecond);
-    assert_eq!(
-        asset.channels,
-        [("DE", velocity), ("NDE peak", None)]
-            .map(|(name, unit)| crate::vocabulary::gauge::Gauge::named(name, unit))
-    );
-    let second = &asset.listing.snapshots[1];
-    assert_eq!(
-        (second.rpm, second.running, asset.levels[1][0].is_nan()),
-        (Some(1470.0), None, true)
-    );
 }

@@ -31,6 +31,8 @@ pub(crate) struct Summary {
     pub(crate) feature: Feature,
     pub(crate) clipped: Vec<String>,
     passed_over: Vec<PassedOver>,
+    /// How a table or a tree of folders was read.
+    understood: Vec<String>,
     pub(crate) warnings: Vec<String>,
     /// `None` for a table of levels.
     pub(crate) rig: Option<Rig>,
@@ -122,6 +124,7 @@ impl Summary {
             clipped: clipped
                 .map(|position| run.file(position).to_owned())
                 .collect(),
+            understood: run.listing.understood.clone(),
             passed_over: run.listing.passed_over.clone(),
             warnings: run.warnings.clone(),
             rig: run.rig().cloned(),

@@ -76,6 +76,14 @@ impl Label {
         }
     }
 
+    /// The heading that gives this label again.
+    pub(crate) fn written(&self) -> String {
+        match &self.unit {
+            Some(unit) if !self.name.ends_with(unit.as_str()) => format!("{} ({unit})", self.name),
+            _ => self.name.clone(),
+        }
+    }
+
     /// The words of the name, without the unit.
     fn words(&self) -> Vec<String> {
         let bare = (self.unit.as_deref()).and_then(|unit| self.name.strip_suffix(unit));

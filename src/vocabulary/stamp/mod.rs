@@ -31,6 +31,15 @@ pub(crate) enum DateOrder {
     MonthFirst,
 }
 
+/// A date this far ahead of the clock is a sensor's mistake. No zone is further off.
+const AHEAD_S: f64 = 2.0 * DAY_S;
+
+/// The Unix time after which nothing can have been measured yet.
+pub(crate) fn future_s() -> f64 {
+    let since = std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH);
+    since.map_or(0.0, |since| since.as_secs_f64()) + AHEAD_S
+}
+
 impl FromStr for DateOrder {
     type Err = String;
 
@@ -39,6 +48,22 @@ impl FromStr for DateOrder {
             "day-first" | "dmy" => Ok(Self::DayFirst),
             "month-first" | "mdy" => Ok(Self::MonthFirst),
             _ => Err("expected day-first or month-first".to_owned()),
+        }
+    }
+}
+
+/// What dates may leave unsaid.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Calendar {
+    pub(crate) order: Option<DateOrder>,
+    pub(crate) zone: Option<Zone>,
+}
+
+impl Calendar {
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self {
+            order: self.order.or(other.order),
+            zone: self.zone.or(other.zone),
         }
     }
 }
@@ -121,10 +146,21 @@ impl Stamp {
     pub(crate) fn from_sheet_day(day: f64) -> Option<Self> {
         let unix_ms = ((day - SHEET_EPOCH) * DAY_S * 1e3).round();
         let stamp = Self::from_unix(unix_ms / 1e3).filter(|_| SHEET_DAYS.contains(&day))?;
-        Some(Self {
-            zone: None,
-            ..stamp
-        })
+        Some(stamp.in_zone(None))
+    }
+
+    /// The same numbers, known to be in UTC or not.
+    pub(crate) fn in_zone(self, zone: Option<Zone>) -> Self {
+        Self { zone, ..self }
+    }
+
+    /// As [`Stamp::unix_s`], where a stamp without an offset is in the calendar's zone.
+    pub(crate) fn moment_s(self, calendar: Calendar) -> Option<f64> {
+        let unix_s = self.unix_s(calendar.order)?;
+        Some(
+            (calendar.zone.filter(|_| self.zone.is_none()))
+                .map_or(unix_s, |zone| zone.unix_s(unix_s)),
+        )
     }
 
     pub(crate) fn has_date(self) -> bool {
@@ -248,15 +284,18 @@ fn settle_order(
 }
 
 /// A series of stamps on one scale of seconds.
+#[derive(Default)]
 pub(crate) struct Timeline {
     pub(crate) seconds: Vec<f64>,
     /// Whether `seconds` surely count from 1970.
     pub(crate) on_calendar: bool,
+    /// The order that fits the stamps, and the zone that is given or else that of the latest.
+    pub(crate) calendar: Calendar,
 }
 
 impl Timeline {
     /// Bare times of day are taken to be in order, and to pass midnight where they fall back.
-    pub(crate) fn of(stamps: &[Stamp], order: Option<DateOrder>) -> Result<Self, DateProblem> {
+    pub(crate) fn of(stamps: &[Stamp], given: Calendar) -> Result<Self, DateProblem> {
         if !stamps.iter().any(|stamp| stamp.has_date()) {
             let mut clock = DayClock::default();
             return Ok(Self {
@@ -264,16 +303,22 @@ impl Timeline {
                     .map(|clock_s| clock.elapsed_s(clock_s))
                     .collect(),
                 on_calendar: false,
+                calendar: Calendar::default(),
             });
         }
-        let order = settle_order(stamps, order)?;
-        let reading = order.or(Some(DateOrder::DayFirst));
+        let settled = settle_order(stamps, given.order)?;
+        let order = settled.or(Some(DateOrder::DayFirst));
+        let moment_s = |stamp: &Stamp| stamp.moment_s(Calendar { order, ..given });
+        let latest = stamps
+            .iter()
+            .max_by_key(|stamp| stamp.unix_s(order).map(|unix_s| unix_s as i64));
         Ok(Self {
-            seconds: stamps
-                .iter()
-                .filter_map(|stamp| stamp.unix_s(reading))
-                .collect(),
-            on_calendar: order.is_some(),
+            seconds: stamps.iter().filter_map(moment_s).collect(),
+            on_calendar: settled.is_some(),
+            calendar: Calendar {
+                order,
+                zone: given.zone.or(latest.and_then(|stamp| stamp.zone)),
+            },
         })
     }
 }

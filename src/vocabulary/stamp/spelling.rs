@@ -300,7 +300,11 @@ mod tests {
     fn day_and_month_are_settled_by_the_whole_series_or_asked_about() {
         let days = |texts: [&str; 2], order| {
             let stamps = texts.map(|text| Stamp::parse(text.as_bytes()).unwrap());
-            Timeline::of(&stamps, order).map(|line| (line.seconds[1] - line.seconds[0]) / 86_400.0)
+            Timeline::of(
+                &stamps,
+                crate::vocabulary::stamp::Calendar { order, zone: None },
+            )
+            .map(|line| (line.seconds[1] - line.seconds[0]) / 86_400.0)
         };
         assert_eq!(days(["01/02/2024", "13/02/2024"], None), Ok(12.0));
         assert_eq!(days(["01/02/2024", "01/13/2024"], None), Ok(11.0));

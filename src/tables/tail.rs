@@ -1,0 +1,99 @@
+//! Tables that grow or are replaced.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::files::{Named, table_files};
+use super::levels::Levels;
+use crate::plant::facts::RigRequest;
+use crate::plant::reading::{Content, Reading};
+use crate::vocabulary::error::ReadError;
+
+/// A file's size and the time of its latest change.
+type Mark = Option<(u64, Option<SystemTime>)>;
+
+pub(crate) struct Tail {
+    root: PathBuf,
+    marks: Vec<Mark>,
+    /// For each machine and point, the number of its readings and the time of the latest.
+    given: HashMap<(Option<String>, Option<String>), (usize, f64)>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Tail {
+    pub(crate) fn new(root: &Path) -> Self {
+        Self {
+            root: root.to_owned(),
+            marks: Vec::new(),
+            given: HashMap::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Hands `take` each machine's readings that have not been given, in time order. A point that has
+    /// got a reading before its latest gives all of them again. Nothing is read while the files are
+    /// unchanged, and all of them are once one has changed. `exclude` is the folder of our own results.
+    pub(crate) fn poll(
+        &mut self,
+        exclude: Option<&Path>,
+        request: &RigRequest,
+        take: &mut dyn FnMut(Vec<Reading>),
+    ) -> Result<(), ReadError> {
+        let files = &table_files(&self.root, exclude);
+        let mark = |(file, _): &Named| {
+            file.metadata()
+                .ok()
+                .map(|found| (found.len(), found.modified().ok()))
+        };
+        let marks: Vec<Mark> = files.iter().map(mark).collect();
+        if marks == self.marks {
+            return Ok(());
+        }
+        let levels = Levels::read(&self.root, files, request)?;
+        self.warnings.clone_from(&levels.account.warnings);
+        let mut outcome = Ok(());
+        for (place, name) in levels.names().enumerate() {
+            let (machine, mut readings) = (name.map(str::to_owned), Vec::new());
+            let read = levels.readings(place, &mut |reading, _| {
+                readings.push(Reading {
+                    machine: machine.clone(),
+                    ..reading
+                })
+            });
+            outcome = outcome.and(read.map(|warning| self.warnings.extend(warning)));
+            readings.retain(
+                |reading| !matches!(&reading.content, Content::Levels(levels) if levels.is_empty()),
+            );
+            let mut counts: HashMap<Option<String>, (usize, usize, f64)> = HashMap::new();
+            let given = |point: &Option<String>| {
+                self.given
+                    .get(&(machine.clone(), point.clone()))
+                    .copied()
+                    .unwrap_or((0, f64::NEG_INFINITY))
+            };
+            for reading in &readings {
+                let (old, all, latest_s) = counts.entry(reading.point.clone()).or_default();
+                (*old, *all, *latest_s) = (
+                    *old + usize::from(reading.time_s <= given(&reading.point).1),
+                    *all + 1,
+                    reading.time_s,
+                );
+            }
+            readings.retain(|reading| {
+                let (count, latest_s) = given(&reading.point);
+                reading.time_s > latest_s || counts[&reading.point].0 > count
+            });
+            (self.given).extend(
+                counts
+                    .into_iter()
+                    .map(|(point, (_, all, latest_s))| ((machine.clone(), point), (all, latest_s))),
+            );
+            if !readings.is_empty() {
+                take(readings);
+            }
+        }
+        self.marks = if outcome.is_ok() { marks } else { Vec::new() };
+        outcome
+    }
+}
