@@ -145,15 +145,18 @@ impl Job<'_> {
             source.name.clone(),
         );
         let account = source.account.clone();
-        let run = console::counting(&title, |progress| match &mut self.history {
+        let (run, verdict) = console::counting(&title, |progress| match &mut self.history {
             Some(history) => {
                 run_with_history(source, options.clone(), history, progress).map_err(untangle)
             }
-            None => Ok(source.run(&options, progress)?),
+            None => Ok((source.run(&options, progress)?, None)),
         })?;
         let read = run.files_read;
-        let analysis = Analysis::of(title.clone(), run, &options);
+        let mut analysis = Analysis::of(title.clone(), run, &options);
         let all = analysis.summary.now.snapshots;
+        if let Some(verdict) = verdict {
+            analysis.summary.now = verdict;
+        }
         if read < all {
             console::note(&format!(
                 "{title}: read {read} of {all} files; the cache held the others"

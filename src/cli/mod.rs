@@ -10,6 +10,7 @@ mod flags;
 mod init;
 mod invocation;
 mod learn;
+mod network_flags;
 mod predict;
 mod rig_flags;
 mod run_flags;

@@ -10,25 +10,30 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::flags::Usage;
+use super::network_flags::NetworkFlags;
 use super::run_flags::{RunFlags, time_s};
 use super::{console, invocation};
 use crate::pipeline::Progress;
 use crate::report::run::Line;
 use crate::watch::{self, Commands, History, Listener, Routine, Watch};
 
+/// So many warnings are remembered, in order not to repeat them.
+const MOST_SAID: usize = 50_000;
+
 #[derive(clap::Args)]
 #[command(
     mut_arg("json", |json| json.help("Print a line of JSON for each snapshot")),
     mut_arg("history", |history| history.help("SQLite file that keeps the history [default: history.sqlite in --out]")),
-    after_help = "Example:
+    after_help = "Examples:
+  bearing-rul watch --mqtt 'mqtt://localhost/plant/{machine}/{point}' --listen 8080
   bearing-rul watch plant --on-change 'logger \"$BEARING_RUL_MACHINE is $BEARING_RUL_STATE\"'
 
-A command gets BEARING_RUL_MACHINE, _STATE, _PREVIOUS_STATE, _FAULT, _CHANNEL, _FILE, _P05_S, _P50_S, _P95_S, _ATTENTION, _ATTENTION_TEXT and _REPORT in its environment. It is run again until it exits with 0."
+A command gets BEARING_RUL_MACHINE, _STATE, _PREVIOUS_STATE, _FAULT, _CHANNEL, _FILE, _P05_S, _P50_S, _P95_S, _ATTENTION, _ATTENTION_TEXT, _REPORT, _ALARM_ID and _ALARM_TIME in its environment. It is run again until it exits with 0."
 )]
 pub(super) struct Args {
-    /// Folder that a logger writes snapshots to, or with such a folder for each machine
-    dir: PathBuf,
+    /// A folder that a logger writes snapshots to, a folder of such machines, a table, or a folder of exports
+    #[arg(required_unless_present_any = ["mqtt", "listen"])]
+    path: Option<PathBuf>,
     /// Shell command to run when a machine's state changes
     #[arg(long, value_name = "COMMAND")]
     on_change: Option<String>,
@@ -44,8 +49,13 @@ pub(super) struct Args {
     /// Exit once nothing has changed for this long [default: never]
     #[arg(long, value_name = "TIME", value_parser = time_s)]
     exit_after_idle: Option<f64>,
+    /// Thin the readings that are this much older than their machine's latest; no verdict changes [default: keep all]
+    #[arg(long, value_name = "TIME", value_parser = time_s)]
+    keep: Option<f64>,
     #[command(flatten)]
     flags: RunFlags,
+    #[command(flatten)]
+    network: NetworkFlags,
 }
 
 struct Terminal {
@@ -73,11 +83,11 @@ impl Listener for Terminal {
     /// A warning about files begins with their names, which change as more arrive.
     fn warn(&self, machine: &str, text: &str) {
         let gist = text.split_once(" more: ").map_or(text, |(_, gist)| gist);
-        if self
-            .said
-            .borrow_mut()
-            .insert((machine.to_owned(), gist.to_owned()))
-        {
+        let mut said = self.said.borrow_mut();
+        if said.len() >= MOST_SAID {
+            said.clear();
+        }
+        if said.insert((machine.to_owned(), gist.to_owned())) {
             console::warn(&if machine.is_empty() {
                 text.to_owned()
             } else {
@@ -93,14 +103,11 @@ impl Listener for Terminal {
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let (flags, out) = (&args.flags, &args.flags.output.out);
-    if args.dir.is_file() {
-        return Err(Usage(format!(
-            "{} is a file; watch a folder, or schedule `analyze` for a table",
-            args.dir.display()
-        ))
-        .into());
-    }
     let routine = Routine {
+        path: args.path,
+        out: out.clone(),
+        network: args.network.network()?,
+        keep_s: args.keep,
         options: flags.options()?,
         settle: Duration::from_secs_f64(args.settle),
         commands: Commands {
@@ -122,15 +129,16 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         json: flags.output.json,
         said: RefCell::default(),
     };
-    let history = History::open(
-        flags
-            .history
-            .as_ref()
-            .unwrap_or(&out.join("history.sqlite")),
-    )?;
-    let mut watch = Watch::new(&args.dir, out, history, routine).map_err(untangle)?;
+    let history = flags.history.clone().unwrap_or(out.join("history.sqlite"));
+    // A sender that has been answered keeps no copy.
+    let history = History::open_as(&history, routine.is_live())?;
+    let address = routine.network.server.as_ref().map(|server| server.address);
+    let mut watch = Watch::new(routine, history, &terminal).map_err(untangle)?;
+    if let Some(address) = address {
+        console::note(&format!("listening on http://{address}"));
+    }
     let ending = loop {
-        let round = watch.round(&terminal, &stop).map_err(untangle);
+        let round = watch.round(&stop).map_err(untangle);
         let (state, attention) = watch.worst();
         let idle = watch.idle();
         // Every machine has its first verdict before one of them ends the watch.
@@ -144,12 +152,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         if round.is_err() || reached.is_some() || is_idle || stop() {
             break round.and(reached.map_or(Ok(()), |reached| Err(reached.into())));
         }
-        std::thread::sleep(watch.pause());
+        if let Err(error) = watch.pause(&stop) {
+            break Err(untangle(error));
+        }
     };
-    let is_written = watch.finish(&terminal);
+    let is_written = watch.finish(stop());
     ending?;
     anyhow::ensure!(
-        is_written,
+        is_written.map_err(untangle)?,
         "not all results could be written; the warnings above say why"
     );
     Ok(())

@@ -117,24 +117,6 @@ pub(crate) fn open_folder(
     Ok((listing, findings.into_rig(times_known, folder)?))
 }
 
-/// The rig of a machine whose snapshots have no files, from its first. `folder` may hold its rig file.
-#[cfg(feature = "cli")]
-pub(crate) fn rig_for(
-    recording: &Recording,
-    request: &RigRequest,
-    folder: &Path,
-) -> Result<Rig, InputError> {
-    let mut findings = Findings::gather(
-        &request.flags,
-        &RigFile::load(request, folder)?,
-        recording,
-        None,
-        None,
-    );
-    findings.apply(&mut recording.clone())?;
-    findings.into_rig(true, folder)
-}
-
 /// What `work` makes of one recording and as much of its rig as is known. The channels carry the
 /// rig file's names.
 ///

@@ -5,7 +5,7 @@ pub(crate) mod attention;
 pub(crate) mod figure;
 #[cfg(feature = "cli")]
 pub(crate) mod fleet;
-mod names;
+pub(crate) mod names;
 #[cfg(feature = "cli")]
 mod page;
 #[cfg(feature = "cli")]

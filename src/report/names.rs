@@ -22,7 +22,7 @@ pub(super) fn part(fault: Fault) -> &'static str {
 }
 
 /// The verdict as a headline.
-pub(super) fn damage(fault: Fault) -> &'static str {
+pub(crate) fn damage(fault: Fault) -> &'static str {
     match fault {
         Fault::OuterRace => "Outer race damage",
         Fault::InnerRace => "Inner race damage",

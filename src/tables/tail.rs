@@ -1,6 +1,7 @@
 //! Tables that grow or are replaced.
 
 use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -16,9 +17,20 @@ type Mark = Option<(u64, Option<SystemTime>)>;
 pub(crate) struct Tail {
     root: PathBuf,
     marks: Vec<Mark>,
-    /// For each machine and point, the number of its readings and the time of the latest.
-    given: HashMap<(Option<String>, Option<String>), (usize, f64)>,
+    /// For each machine and point, the sum of its readings' digests and the time of the latest.
+    given: HashMap<(Option<String>, Option<String>), (u64, f64)>,
     pub(crate) warnings: Vec<String>,
+}
+
+/// Changes with a value that has been corrected, or was read half-written.
+fn digest(reading: &Reading) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    let duty = [reading.rpm, reading.drive_hz, reading.load].map(|value| value.map(f64::to_bits));
+    (reading.time_s.to_bits(), duty, reading.running).hash(&mut hasher);
+    if let Content::Levels(levels) = &reading.content {
+        (levels.iter()).for_each(|(_, level)| level.to_bits().hash(&mut hasher));
+    }
+    hasher.finish()
 }
 
 impl Tail {
@@ -31,8 +43,8 @@ impl Tail {
         }
     }
 
-    /// Hands `take` each machine's readings that have not been given, in time order. A point that has
-    /// got a reading before its latest gives all of them again. Nothing is read while the files are
+    /// Hands `take` each machine's readings that have not been given, in time order. A point whose
+    /// earlier readings have changed gives all of them again. Nothing is read while the files are
     /// unchanged, and all of them are once one has changed. `exclude` is the folder of our own results.
     pub(crate) fn poll(
         &mut self,
@@ -65,7 +77,7 @@ impl Tail {
             readings.retain(
                 |reading| !matches!(&reading.content, Content::Levels(levels) if levels.is_empty()),
             );
-            let mut counts: HashMap<Option<String>, (usize, usize, f64)> = HashMap::new();
+            let mut sums: HashMap<Option<String>, (u64, u64, f64)> = HashMap::new();
             let given = |point: &Option<String>| {
                 self.given
                     .get(&(machine.clone(), point.clone()))
@@ -73,22 +85,20 @@ impl Tail {
                     .unwrap_or((0, f64::NEG_INFINITY))
             };
             for reading in &readings {
-                let (old, all, latest_s) = counts.entry(reading.point.clone()).or_default();
-                (*old, *all, *latest_s) = (
-                    *old + usize::from(reading.time_s <= given(&reading.point).1),
-                    *all + 1,
-                    reading.time_s,
-                );
+                let (old, all, latest_s) = sums.entry(reading.point.clone()).or_default();
+                (*all, *latest_s) = (all.wrapping_add(digest(reading)), reading.time_s);
+                if reading.time_s <= given(&reading.point).1 {
+                    *old = *all;
+                }
             }
             readings.retain(|reading| {
-                let (count, latest_s) = given(&reading.point);
-                reading.time_s > latest_s || counts[&reading.point].0 > count
+                let (sum, latest_s) = given(&reading.point);
+                reading.time_s > latest_s || sums[&reading.point].0 != sum
             });
-            (self.given).extend(
-                counts
-                    .into_iter()
-                    .map(|(point, (_, all, latest_s))| ((machine.clone(), point), (all, latest_s))),
-            );
+            (self.given)
+                .extend(sums.into_iter().map(|(point, (_, all, latest_s))| {
+                    ((machine.clone(), point), (all, latest_s))
+                }));
             if !readings.is_empty() {
                 take(readings);
             }

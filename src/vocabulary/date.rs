@@ -111,10 +111,6 @@ impl Date {
         civil(unix_s).map(|moment| Self { moment, zone })
     }
 
-    pub(crate) fn zone(self) -> Option<Zone> {
-        self.zone
-    }
-
     /// Without a zone, the date counts as UTC.
     pub(crate) fn unix_s(self) -> f64 {
         self.moment.duration_since(EPOCH).as_secs_f64()

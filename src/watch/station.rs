@@ -1,344 +1,363 @@
-//! One machine under watch: its lines and its hooks first, and then its files.
+//! One machine under watch: its verdict, its alarms, and who is told of them.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::history::{History, Hook, unix_s};
-use super::journal::Change;
-use super::ledger::{Ledger, Told};
-use super::lookout::{Lookout, Scope};
-use super::{Error, Listener, Routine};
-use crate::attention::Notice;
-use crate::monitor::State;
-use crate::pipeline::{Analysis, Source};
-use crate::report::summary::{Assessment, Machine, Summary};
-use crate::report::{self, Presentation};
+use super::alarms::Alarms;
+use super::folder::Folder;
+use super::history::{Alarm, Feed, History, Hook, unix_s};
+use super::hooks::{Hooks, News};
+use super::ledger::{Ledger, Turn};
+use super::outputs::{Due, Outputs};
+use super::scribe::MachineJob;
+use super::view::Entry;
+use super::{Error, Listener};
+use crate::attention::{AttentionKind, Notice};
+use crate::monitor::{Attention, Skip};
+use crate::pipeline::Options;
+use crate::report::attention::{not_followed, notice};
+use crate::report::summary::Assessment;
 
-/// The report is redrawn at most this often; less often if that would take more than one part in
-/// the second number of the time.
-const REDRAW: (Duration, u32) = (Duration::from_secs(60), 20);
-/// What a watch without a history kept of what it had told.
-const BOOKMARK: &str = "watch.json";
+/// Files that stay unreadable for this long are no logger's first steps.
+const FIRST_STEPS: Duration = Duration::from_secs(300);
 
 pub(super) struct Station {
-    pub(super) ledger: Ledger,
-    lookout: Lookout,
-    out: PathBuf,
-    /// Why the latest listing failed.
+    pub(super) name: String,
+    /// The folder of its results in a plant.
+    pub(super) slot: String,
+    /// `None` until its folder has been listed.
+    pub(super) ledger: Option<Ledger>,
+    pub(super) folder: Option<Box<Folder>>,
+    pub(super) alarms: Alarms,
+    pub(super) outputs: Outputs,
+    /// Why its source cannot be followed.
     pub(super) error: Option<Error>,
-    pub(super) now: Option<Assessment>,
-    /// As last written, while the CSV files hold every row.
-    summary: Option<Box<Summary>>,
-    /// Whether the report is behind the verdict, and from when it may be redrawn.
-    is_behind: bool,
-    redraw_at: Instant,
+    /// What is given and not followed: a faulty rig file of its own, one that cannot judge its
+    /// messages, and what the readings lack.
+    pub(super) rig_fault: Option<String>,
+    pub(super) rig_slip: Option<String>,
+    pub(super) slip: Option<String>,
+    pub(super) now: Option<Arc<Assessment>>,
+    /// The files that the verdict names, by their indices.
+    pub(super) cited: HashMap<usize, String>,
+    /// Whether the history knew nothing of it at the start.
+    pub(super) is_new: bool,
+    since: Instant,
+    /// What the clock showed at the latest review: whether it was overdue, and whether it was stuck.
+    clocked: (bool, bool),
+}
+
+/// What the watch knows of its own hindrances, for one machine's review.
+pub(super) struct Circumstances<'a> {
+    /// Attention that it shares with others, and that is told once for all.
+    pub(super) shared: &'a [Notice],
+    /// Whether silence may be the watch's own doing, as after a start or without a broker.
+    pub(super) excuses_silence: bool,
 }
 
 impl Station {
-    pub(super) fn new(source: Source, out: PathBuf, routine: &Routine) -> Self {
-        let options = source.options(&routine.options, Some(&out));
-        let mut lookout = Lookout::new(&source.path, routine.settle);
-        lookout.guide_by(source.rig_files(&routine.options).into_iter());
+    pub(super) fn new(name: &str, slot: String, out: PathBuf, history: &History) -> Self {
         Self {
-            ledger: Ledger::new(source, options, read_bookmark(&out).unwrap_or_default()),
-            lookout,
-            out,
+            name: name.to_owned(),
+            slot,
+            ledger: None,
+            folder: None,
+            alarms: Alarms::of(Some(name), history),
+            outputs: Outputs::new(out),
             error: None,
+            rig_fault: None,
+            rig_slip: None,
+            slip: None,
             now: None,
-            summary: None,
-            is_behind: false,
-            redraw_at: Instant::now(),
+            cited: HashMap::new(),
+            is_new: true,
+            since: Instant::now(),
+            clocked: (false, false),
         }
     }
 
-    pub(super) fn name(&self) -> &str {
-        &self.ledger.source.name
-    }
-
-    /// Since when nothing has happened; `None` while a file waits.
-    pub(super) fn idle_since(&self) -> Option<Instant> {
-        self.lookout
-            .is_done()
-            .then_some(self.lookout.settling.active_at)
-    }
-
-    /// Takes in what has arrived and tells of it. Gives whether its row of the plant has changed.
-    pub(super) fn poll(
-        &mut self,
-        history: &mut History,
-        routine: &Routine,
-        listener: &dyn Listener,
-    ) -> Result<bool, Error> {
-        let newest = (self.ledger.journal.tail.last()).map(|latest| latest.file.as_str());
-        let scope = self.lookout.look(newest);
-        let was_listed = scope.is_some();
-        if let Some(scope) = scope {
-            self.sync(history, scope, routine, listener);
-        }
-        let journal = &self.ledger.journal;
-        let (Some(machine), Some(monitor)) = (&self.ledger.machine, journal.monitor()) else {
-            return Ok(was_listed);
-        };
-        let overdue = monitor.overdue(unix_s() - machine.arrived_unix_s);
-        let told = self.now.as_ref().map(|now| now.attention.len());
-        if matches!(journal.change, Change::None)
-            && told == Some(monitor.status().attention.len() + usize::from(overdue.is_some()))
-        {
-            return Ok(was_listed);
-        }
-        let (id, due) = (
-            machine.id,
-            monitor.snapshots() - usize::from(journal.may_be_unfinished()),
-        );
-        let now = Assessment::of(
-            monitor,
-            &|index| history.file(id, index).unwrap_or_default(),
-            overdue,
-        );
-        // A kill between the two repeats a line, and never loses one.
-        for line in history.unprinted(id, due)? {
-            listener
-                .line(&line, self.ledger.source.is_in_plant())
-                .map_err(Error::Output)?;
-            history.mark_printed(id, line.index)?;
-        }
-        let is_news = self.report(history, &now, routine)?;
-        self.now = Some(now);
-        self.is_behind = true;
-        let change = std::mem::take(&mut self.ledger.journal.change);
-        match self.append(change) {
-            Ok(()) if !is_news => {}
-            // A hook may well send the report on.
-            _ if is_news => self.redraw(history, routine, listener),
-            outcome => outcome.unwrap_or_else(|error| self.warn(listener, &error.to_string())),
-        }
-        Ok(true)
-    }
-
-    fn sync(
-        &mut self,
-        history: &mut History,
-        scope: Scope,
-        routine: &Routine,
-        listener: &dyn Listener,
-    ) {
-        if scope == Scope::All {
-            self.ledger.options = self
-                .ledger
-                .source
-                .options(&routine.options, Some(&self.out));
-        }
-        let (name, mut outcome) = (self.name().to_owned(), None);
-        listener.counting(&name, &mut |progress| {
-            outcome = Some(self.ledger.sync(
-                history,
-                scope.clone(),
-                &mut self.lookout.settling,
-                progress,
-            ));
-        });
-        let (scope, took) = match outcome.transpose() {
-            Ok(listed) => {
-                self.error = None;
-                listed.unwrap_or((scope, Duration::ZERO))
-            }
-            Err(error) => {
-                self.error = Some(error);
-                (Scope::All, Duration::ZERO)
-            }
-        };
-        self.lookout.listed(&scope, took);
-        let manifest = self
-            .ledger
-            .listing
+    pub(super) fn feed(&self) -> Feed {
+        self.ledger
             .as_ref()
-            .and_then(|listing| listing.manifest.clone());
-        self.lookout.guide_by(manifest.into_iter());
-        (self.ledger.conflicts()).for_each(|conflict| self.warn(listener, conflict));
-        if self.ledger.journal.monitor().is_some()
-            && self.lookout.is_done()
-            && self.ledger.told.state.is_some()
-            && !history.is_in_memory()
-        {
-            // The history now holds all that the bookmark did.
-            self.ledger.told = Told::default();
-            let _ = std::fs::remove_file(self.out.join(BOOKMARK));
-        }
+            .map_or(Feed::Files, |ledger| ledger.machine.facts.feed)
     }
 
-    /// Queues the hooks. Gives whether the state has changed, or a new kind of attention has come.
-    fn report(
+    /// The verdict as the history holds it, before any source has been looked at.
+    pub(super) fn recall(&mut self, history: &History) {
+        self.now = self.assess(history, None).map(Arc::new);
+    }
+
+    fn overdue(&self, excuses_silence: bool) -> Option<Attention> {
+        let ledger = self.ledger.as_ref()?;
+        let was_told = self.clocked.0
+            || ledger
+                .machine
+                .reported
+                .1
+                .contains(AttentionKind::Stale.name());
+        let overdue = (ledger.monitor()?).overdue(unix_s() - ledger.machine.arrived_unix_s);
+        overdue.filter(|_| was_told || !excuses_silence)
+    }
+
+    /// Why it has long had files, and no verdict.
+    fn stuck(&self) -> Option<String> {
+        let monitor = self.ledger.as_ref().and_then(Ledger::monitor);
+        if monitor.is_some_and(|one| one.status().latest.is_some())
+            || self.since.elapsed() < FIRST_STEPS
+        {
+            return None;
+        }
+        let skipped = monitor.and_then(|monitor| monitor.status().skipped.as_ref());
+        let error = self.error.as_ref().filter(|error| !error.is_emptiness());
+        (error.map(ToString::to_string)).or(skipped
+            .filter(|skip| !skip.is_standstill())
+            .map(Skip::to_string))
+    }
+
+    /// Whether the mere passing of time has changed what must be said of it.
+    pub(super) fn has_aged(&self, excuses_silence: bool) -> bool {
+        self.clocked
+            != (
+                self.overdue(excuses_silence).is_some(),
+                self.stuck().is_some(),
+            )
+    }
+
+    /// Each way in which it is not followed as the user believes.
+    pub(super) fn troubles(&self) -> Vec<Notice> {
+        let error = self.error.as_ref().filter(|error| !error.passes());
+        let lost = error.map(ToString::to_string).or_else(|| self.stuck());
+        let conflict = self
+            .folder
+            .as_ref()
+            .and_then(|folder| folder.conflict.as_ref());
+        let ignored = self
+            .rig_fault
+            .iter()
+            .chain(&self.rig_slip)
+            .chain(conflict)
+            .chain(&self.slip);
+        (lost.iter().map(|cause| not_followed(cause)))
+            .chain(ignored.map(|cause| super::hindrance(format!("Not followed as given: {cause}"))))
+            .collect()
+    }
+
+    /// A file's line is stored before it is printed, and a kill between the two repeats that one line.
+    pub(super) fn print_lines(
         &mut self,
         history: &mut History,
-        now: &Assessment,
-        routine: &Routine,
-    ) -> Result<bool, Error> {
-        let Some(machine) = &mut self.ledger.machine else {
-            return Ok(false);
-        };
-        let reported = (now.state, Notice::kinds(&now.attention));
-        if machine.reported == reported {
-            return Ok(false);
-        }
-        let (previous, kinds) = machine.reported.clone();
-        let is_new = |notice: &Notice| !kinds.split(' ').any(|kind| kind == notice.kind.name());
-        let news = [
-            (previous != now.state, Hook::OnChange),
-            (now.attention.iter().any(is_new), Hook::OnAttention),
-        ];
-        let news: Vec<Hook> = news
-            .into_iter()
-            .filter_map(|(is_news, hook)| is_news.then_some(hook))
-            .collect();
-        let hooks: Vec<Hook> = news
-            .iter()
-            .copied()
-            .filter(|&hook| routine.commands.of(hook).is_some())
-            .collect();
-        let environment = environment(&machine.name, now, previous, &self.out);
-        let told = super::history::MachineRow {
-            reported,
-            ..machine.clone()
-        };
-        history.report(&told, &hooks, &environment)?;
-        *machine = told;
-        Ok(!news.is_empty())
-    }
-
-    /// Brings the CSV files and the verdict in summary.json up to date, at a cost that does not grow.
-    fn append(&mut self, change: Change) -> std::io::Result<()> {
-        let summary = self
-            .summary
-            .take()
-            .filter(|summary| !matches!(change, Change::Rebuilt) && summary.scores.is_empty());
-        let (Some(mut summary), Some(now)) = (summary, &self.now) else {
-            self.redraw_at = Instant::now();
+        listener: &dyn Listener,
+        of_plant: bool,
+    ) -> Result<(), Error> {
+        let Some(ledger) = &mut self.ledger else {
             return Ok(());
         };
-        if let Change::Appended(tables) = change {
-            for (name, table) in tables.files() {
-                table.append_csv(&self.out.join(name))?;
+        let is_held = self
+            .folder
+            .as_ref()
+            .is_some_and(|folder| folder.may_be_unfinished());
+        let (end, has_files) = (
+            ledger.count() - usize::from(is_held),
+            ledger.machine.folder.is_some(),
+        );
+        while let Some(line) = ledger.lines.pop_front_if(|line| line.index < end) {
+            if has_files {
+                history.commit();
+            }
+            listener.line(&line, of_plant).map_err(Error::Output)?;
+            if has_files {
+                history.mark_printed(ledger.machine.id, line.index);
             }
         }
-        summary.now = now.clone();
-        report::run::write_summary(&summary, &self.out)?;
-        self.summary = Some(summary);
         Ok(())
     }
 
-    /// Whether the report is behind, and with `in_time` whether it may be redrawn yet.
-    pub(super) fn wants_redraw(&self, in_time: bool) -> bool {
-        self.is_behind
-            && self.ledger.journal.monitor().is_some()
-            && (!in_time || Instant::now() >= self.redraw_at)
-    }
-
-    /// Writes everything anew. A failure stops nothing, and is tried again.
-    pub(super) fn redraw(&mut self, history: &History, routine: &Routine, listener: &dyn Listener) {
-        let started = Instant::now();
-        self.summary = None;
-        let written = self.ledger.run(history).and_then(|run| {
-            let analysis = Analysis::of(run, &self.ledger.options);
-            let mut summary = Summary::of(&analysis, &self.ledger.options);
-            summary.now = self.now.clone().unwrap_or(summary.now);
-            summary
-                .warnings
-                .iter()
-                .for_each(|warning| self.warn(listener, warning));
-            let shown = Presentation {
-                title: self.name(),
-                command: &routine.command,
-                drawn: routine.drawn,
-            };
-            report::run::write(&analysis, &summary, shown, &self.out).map_err(Error::Output)?;
-            Ok(summary)
-        });
-        match written {
-            Ok(summary) => (self.summary, self.is_behind) = (Some(summary.into()), false),
-            Err(error) => self.warn(listener, &error.to_string()),
-        }
-        self.redraw_at = Instant::now() + REDRAW.0.max(started.elapsed() * REDRAW.1);
-    }
-
-    pub(super) fn is_written(&self) -> bool {
-        !self.wants_redraw(false)
-    }
-
-    pub(super) fn warn(&self, listener: &dyn Listener, text: &str) {
-        listener.warn(self.name(), text);
-    }
-
-    /// Its row of the plant's table.
-    pub(super) fn row(&self) -> Machine {
-        let folder = self.out.file_name().unwrap_or_default().to_string_lossy();
-        let error = self.error.as_ref().map(ToString::to_string);
-        let waiting = || {
-            error
-                .clone()
-                .unwrap_or("no snapshot is usable yet".to_owned())
+    /// Brings the verdict and the alarms up to date, and queues the hooks. Gives whether one of
+    /// those waits for the report.
+    pub(super) fn review(
+        &mut self,
+        history: &mut History,
+        hooks: &mut Hooks,
+        circumstances: &Circumstances,
+    ) -> bool {
+        let overdue = self.overdue(circumstances.excuses_silence);
+        let before = self.now.take();
+        let mut now = self.assess(history, overdue.clone());
+        self.clocked = (overdue.is_some(), self.stuck().is_some());
+        let monitor = self.ledger.as_ref().and_then(Ledger::monitor);
+        let own: Vec<Notice> = match &now {
+            Some(now) => now.attention.clone(),
+            None => Vec::from_iter(
+                overdue
+                    .zip(monitor)
+                    .map(|(one, monitor)| notice(&one, monitor)),
+            ),
         };
-        let mut row = Machine::new(self.name(), &folder, self.now.as_ref().ok_or_else(waiting));
-        // A verdict stays in the table when its folder is lost, and says so.
-        row.attention.extend(
-            error
-                .filter(|_| self.now.is_some())
-                .map(|error| report::attention::not_followed(&error)),
-        );
-        row
+        let troubles = self.troubles();
+        let all = [&own[..], &troubles, circumstances.shared].concat();
+        if let Some(now) = &mut now {
+            now.attention.clone_from(&all);
+        }
+        self.now = now.map(Arc::new);
+
+        let date =
+            (self.ledger.as_ref()).and_then(|ledger| ledger.machine.facts.date(ledger.last_s()?));
+        let past = self
+            .ledger
+            .as_mut()
+            .map(|ledger| std::mem::take(&mut ledger.turns));
+        let present = self.now.as_ref().map(|now| Turn {
+            state: now.state,
+            fault: now.fault,
+            date: date.clone(),
+        });
+        let is_news = past.as_ref().is_some_and(|turns| !turns.is_empty())
+            || before.as_deref().map(gist) != self.now.as_deref().map(gist);
+        for turn in past.into_iter().flatten().chain(present) {
+            self.alarms.turn(history, turn);
+        }
+        let present: Vec<(&str, &str)> =
+            (own.iter().map(|one| (one.kind.name(), one.text.as_str())))
+                .chain(
+                    troubles
+                        .iter()
+                        .map(|one| (Alarm::NOT_FOLLOWED, one.text.as_str())),
+                )
+                .collect();
+        self.alarms.attend(history, &present, &date);
+        let is_awaited = self.tell(history, hooks, &all, present.is_empty());
+        let appended = self.ledger.as_mut().and_then(|ledger| {
+            ledger.has_news = false;
+            ledger.appended.replace(Vec::new())
+        });
+        self.outputs.fall_behind(appended, is_news || is_awaited);
+        is_awaited
+    }
+
+    fn assess(&mut self, history: &History, overdue: Option<Attention>) -> Option<Assessment> {
+        let ledger = self.ledger.as_ref()?;
+        let monitor = ledger
+            .monitor()
+            .filter(|monitor| monitor.status().latest.is_some())?;
+        // A change of the past gives the indices to other files.
+        let known = std::mem::take(&mut self.cited);
+        let known = if ledger.appended.is_some() {
+            known
+        } else {
+            HashMap::new()
+        };
+        let cited = RefCell::new(HashMap::new());
+        let look_up = |index| {
+            known
+                .get(&index)
+                .cloned()
+                .or_else(|| history.file(ledger.machine.id, index))
+        };
+        let file = |index: usize| {
+            let mut cited = cited.borrow_mut();
+            String::clone(
+                cited
+                    .entry(index)
+                    .or_insert_with(|| look_up(index).unwrap_or_default()),
+            )
+        };
+        let now = Assessment::of(monitor, &file, overdue);
+        self.cited = cited.into_inner();
+        Some(now)
+    }
+
+    fn tell(
+        &mut self,
+        history: &mut History,
+        hooks: &mut Hooks,
+        attention: &[Notice],
+        is_calm: bool,
+    ) -> bool {
+        let machine = self.ledger.as_mut().map(|ledger| &mut ledger.machine);
+        let news = News {
+            machine: (&self.name, machine.as_ref().map(|machine| machine.id)),
+            now: self.now.as_deref(),
+            previous: machine.as_ref().map(|machine| machine.reported.0),
+            attention,
+            out: &self.outputs.out,
+        };
+        let mut is_awaited = false;
+        if let Some(machine) = machine {
+            let mut reported = (machine.reported.0, Notice::kinds(attention));
+            if let Some(now) = &self.now
+                && let Some(alarm) = self.alarms.change_to_tell(history, reported.0, now.state)
+            {
+                is_awaited |= hooks.tell(history, Hook::OnChange, &news, alarm.as_ref());
+                reported.0 = now.state;
+            }
+            if machine.reported != reported {
+                machine.reported = reported;
+                history.store_progress(machine);
+            }
+        }
+        if let Some(alarm) = self.alarms.attention_to_tell(history) {
+            is_awaited |= hooks.tell(history, Hook::OnAttention, &news, Some(&alarm));
+        } else if is_calm {
+            hooks.pass(history, &self.name);
+        }
+        is_awaited && self.now.is_some()
+    }
+
+    /// `None` without a verdict.
+    pub(super) fn job(
+        &mut self,
+        due: Due,
+        history: &History,
+        options: &Options,
+    ) -> Option<Result<MachineJob, Error>> {
+        let (ledger, now) = (self.ledger.as_ref()?, self.now.clone()?);
+        let (appended, pen) = self.outputs.begin(due);
+        let past = (due == Due::Everything).then(|| history.past(ledger.machine.id));
+        Some(past.transpose().map_err(Error::from).map(|past| {
+            MachineJob {
+                name: self.name.clone(),
+                out: self.outputs.out.clone(),
+                now,
+                recipe: (self.folder.as_ref())
+                    .map_or_else(|| ledger.recipe(options), |folder| folder.recipe(ledger)),
+                appended,
+                pen,
+                past,
+                is_last: false,
+            }
+        }))
+    }
+
+    /// What the API and the plant's table show of it.
+    pub(super) fn entry(&self) -> Entry {
+        let waiting = || {
+            (self.error.as_ref())
+                .map_or("no snapshot is usable yet".to_owned(), ToString::to_string)
+        };
+        Entry {
+            name: self.name.clone(),
+            id: self.ledger.as_ref().map(|ledger| ledger.machine.id),
+            start: self
+                .ledger
+                .as_ref()
+                .and_then(|ledger| ledger.machine.facts.start),
+            slot: self.slot.clone(),
+            out: self.outputs.out.clone(),
+            now: self.now.clone().ok_or_else(waiting),
+            alarms: self.alarms.open().cloned().collect(),
+            arrived_unix_s: self
+                .ledger
+                .as_ref()
+                .map(|ledger| ledger.machine.arrived_unix_s),
+            version: 0,
+        }
     }
 }
 
-fn read_bookmark(out: &Path) -> Option<Told> {
-    #[derive(serde::Deserialize)]
-    struct Bookmark {
-        files: std::collections::HashSet<String>,
-        state: State,
-    }
-    let Bookmark { files, state } =
-        serde_json::from_slice(&std::fs::read(out.join(BOOKMARK)).ok()?).ok()?;
-    Some(Told {
-        files,
-        state: Some(state),
-    })
-}
-
-fn environment(
-    machine: &str,
-    now: &Assessment,
-    previous: State,
-    out: &Path,
-) -> BTreeMap<String, String> {
-    let seconds = |time_s: Option<f64>| {
-        time_s
-            .map(|time_s| format!("{time_s:.0}"))
-            .unwrap_or_default()
-    };
-    let rul_s = now.rul_s.unwrap_or_default();
-    let texts: Vec<&str> = now
-        .attention
-        .iter()
-        .map(|notice| notice.text.as_str())
-        .collect();
-    let values = [
-        ("MACHINE", machine.to_owned()),
-        ("STATE", now.state.name().to_owned()),
-        ("PREVIOUS_STATE", previous.name().to_owned()),
-        ("FAULT", now.fault.name().to_owned()),
-        ("CHANNEL", now.channel.to_string()),
-        ("FILE", now.latest.file.clone()),
-        ("P05_S", seconds(rul_s.p05)),
-        ("P50_S", seconds(rul_s.p50)),
-        ("P95_S", seconds(rul_s.p95)),
-        ("ATTENTION", Notice::kinds(&now.attention)),
-        ("ATTENTION_TEXT", texts.join("\n")),
-        (
-            "REPORT",
-            out.join("report.html").to_string_lossy().into_owned(),
-        ),
-    ];
-    values
-        .into_iter()
-        .map(|(name, value)| (name.to_owned(), value))
-        .collect()
+/// What makes a report out of date at once.
+fn gist(now: &Assessment) -> impl PartialEq + use<> {
+    (now.state, now.fault, Notice::kinds(&now.attention))
 }

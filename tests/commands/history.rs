@@ -50,7 +50,7 @@ fn count(history: &Path, query: &str) -> i64 {
 }
 
 fn assert_same_results(desk: &Desk, one: &str, other: &str) {
-    for file in ["summary.json", "features.csv", "forecast.csv"] {
+    for file in ["summary.json", "features.csv", "forecast.csv", "states.csv"] {
         assert_eq!(
             desk.read(&format!("{one}/{file}")),
             desk.read(&format!("{other}/{file}")),
@@ -305,35 +305,79 @@ fn a_hundred_kills_lose_no_snapshot_and_no_alarm_and_store_none_twice() {
     assert!(desk.read("changes").ends_with("live critical\n"));
 }
 
-#[test]
-fn a_history_of_format_1_opens_whole() {
-    let desk = Desk::new();
-    fs::create_dir(desk.path("live")).unwrap();
-    let (fixture, history) = (
-        concat!(
-            env!("CARGO_MANIFEST_DIR"),
-            "/fixtures/history-format-1.sqlite"
-        ),
-        desk.path("history.sqlite"),
+/// The history that the first release wrote of a simulated machine, whose files are gone.
+fn history_of_format_1(desk: &Desk) -> rusqlite::Connection {
+    let fixture = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/fixtures/history-format-1.sqlite"
     );
-    fs::copy(fixture, &history).unwrap();
+    fs::copy(fixture, desk.path("history.sqlite")).unwrap();
+    fs::create_dir(desk.path("live")).unwrap();
     let folder = desk.path("live").canonicalize().unwrap();
-    let moved = rusqlite::Connection::open(&history)
-        .unwrap()
-        .execute("UPDATE machines SET folder = ?", [folder.to_str()]);
-    assert_eq!(moved, Ok(1));
+    let history = rusqlite::Connection::open(desk.path("history.sqlite")).unwrap();
+    assert_eq!(
+        history.execute("UPDATE machines SET folder = ?", [folder.to_str()]),
+        Ok(1)
+    );
+    history
+}
+
+/// What a user's queries see of it.
+fn documented_rows(history: &rusqlite::Connection) -> String {
+    let query = "SELECT group_concat(json_array(name, folder, reported_state, number, file, time_s, date, operating_s, \
+        skipped, state, fault, features.channel, rpm, rms, kurtosis, outer_race, (SELECT count(*) FROM hooks))) \
+        FROM machines JOIN snapshots ON id = snapshots.machine JOIN features USING (machine, number)";
+    history.query_row(query, [], |row| row.get(0)).unwrap()
+}
+
+#[test]
+fn a_history_of_format_1_opens_whole_and_repeats_no_alarm() {
+    let desk = Desk::new();
+    let (history, path) = (history_of_format_1(&desk), desk.path("history.sqlite"));
+    let before = documented_rows(&history);
     let summary = desk.json("analyze live --history history.sqlite --no-report");
     assert_eq!(
         (&summary["snapshots"], &summary["fault"]),
         (&12.into(), &"outer_race".into())
     );
+    assert!(
+        watch(&desk, "live --history history.sqlite", HOOK).is_empty()
+            && !desk.path("changes").exists()
+    );
+    assert_eq!(documented_rows(&history), before);
+    assert_eq!(count(&path, "PRAGMA user_version"), 2);
+    let first_damaged = "SELECT min(date) FROM snapshots WHERE state <> 'healthy'";
+    let open = format!(
+        "SELECT count(*) FROM alarms WHERE kind = 'damage' AND ended IS NULL AND raised_date = ({first_damaged})"
+    );
+    assert_eq!(count(&path, &open), 1);
 
-    rusqlite::Connection::open(&history)
-        .unwrap()
-        .execute_batch("PRAGMA user_version = 2")
-        .unwrap();
+    history.execute_batch("PRAGMA user_version = 3").unwrap();
     assert!(
         desk.stderr("analyze live --history history.sqlite", 1)
-            .contains("format 2")
+            .contains("format 3")
+    );
+}
+
+#[test]
+fn a_migration_that_fails_late_leaves_format_1_whole() {
+    let desk = Desk::new();
+    let history = history_of_format_1(&desk);
+    // The last table that it makes.
+    history.execute_batch("CREATE TABLE memos (text)").unwrap();
+    let schema = || {
+        history.query_row("SELECT group_concat(sql) FROM sqlite_schema", [], |row| {
+            row.get::<_, String>(0)
+        })
+    };
+    let before = (schema(), documented_rows(&history));
+    assert!(
+        desk.stderr("analyze live --history history.sqlite", 1)
+            .contains("memos")
+    );
+    assert_eq!((schema(), documented_rows(&history)), before);
+    assert_eq!(
+        count(&desk.path("history.sqlite"), "PRAGMA user_version"),
+        1
     );
 }

@@ -112,7 +112,7 @@ fn a_watch_waits_for_whole_files_survives_a_kill_and_agrees_with_analyze() {
         ),
         (&39.into(), &summary["rul_s"])
     );
-    for file in ["summary.json", "features.csv", "forecast.csv"] {
+    for file in ["summary.json", "features.csv", "forecast.csv", "states.csv"] {
         assert_eq!(
             desk.read(&format!("watched/{file}")),
             desk.read(&format!("analyzed/{file}"))

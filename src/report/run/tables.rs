@@ -56,7 +56,7 @@ pub(crate) struct Tables {
     pub(crate) forecasts: Table,
     pub(crate) states: Table,
     /// What the latest row of `states` says.
-    said: Option<(State, Fault, String)>,
+    pub(crate) said: Option<(State, Fault, String)>,
 }
 
 impl Default for Tables {

@@ -1,12 +1,10 @@
-//! The table `hooks`: calls of the user's commands, which stay due until one succeeds.
+//! The table `hooks`: calls of the user's commands.
 
 use std::collections::BTreeMap;
 
-use rusqlite::params;
+use super::{History, HistoryError, json, text, to_json, unix_s};
 
-use super::{History, HistoryError, MachineRow, json, to_json, unix_s};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::watch) enum Hook {
     OnChange,
     OnAttention,
@@ -23,85 +21,69 @@ impl Hook {
 
 pub(in crate::watch) struct Call {
     pub(in crate::watch) id: i64,
-    pub(in crate::watch) machine: i64,
     pub(in crate::watch) hook: Hook,
     pub(in crate::watch) environment: BTreeMap<String, String>,
     pub(in crate::watch) attempts: u32,
 }
 
 impl History {
-    /// Stores what was reported together with the calls that report it, so that a kill loses neither.
-    pub(in crate::watch) fn report(
+    /// `machine` is `None` for news of the watch itself, or of a machine with nothing stored.
+    pub(in crate::watch) fn add_call(
         &mut self,
-        machine: &MachineRow,
-        hooks: &[Hook],
-        environment: &BTreeMap<String, String>,
-    ) -> Result<(), HistoryError> {
-        let (state, attention) = &machine.reported;
-        self.write(&|db| {
-            db.execute("UPDATE machines SET reported_state = ?, reported_attention = ? WHERE id = ?", params![state.name(), attention, machine.id])?;
-            for hook in hooks {
-                // Older news gets another chance first, so that it arrives in order if it can.
-                db.execute("UPDATE hooks SET due_unix_s = 0 WHERE due_unix_s IS NOT NULL AND machine = ? AND hook = ?", params![machine.id, hook.name()])?;
-                db.execute(
-                    "INSERT INTO hooks (machine, hook, urgency, environment, due_unix_s) VALUES (?, ?, ?, ?, 0)",
-                    params![machine.id, hook.name(), *state as i64, to_json(environment)],
-                )?;
-            }
-            Ok(())
-        })
+        machine: Option<i64>,
+        hook: Hook,
+        environment: BTreeMap<String, String>,
+    ) -> Call {
+        let id = self.next_id("hooks");
+        self.run(
+            "INSERT INTO hooks (id, machine, hook, environment, due_unix_s) VALUES (?, ?, ?, ?, 0)",
+            [
+                id.into(),
+                machine.into(),
+                text(hook.name()),
+                to_json(&environment).into(),
+            ],
+        );
+        Call {
+            id,
+            hook,
+            environment,
+            attempts: 0,
+        }
     }
 
-    /// The calls that are due by a time, the oldest first.
-    pub(in crate::watch) fn due_calls(&self, by_unix_s: f64) -> Result<Vec<Call>, HistoryError> {
-        let mut query = self.db.prepare_cached("SELECT * FROM hooks INDEXED BY hooks_to_run WHERE due_unix_s IS NOT NULL AND due_unix_s <= ? ORDER BY id")?;
-        let rows = query.query_map([by_unix_s], |row| {
-            let is_change = row.get::<_, String>("hook")? == Hook::OnChange.name();
+    /// The calls that an earlier watch left undone, the oldest first.
+    pub(in crate::watch) fn open_calls(&self) -> Result<Vec<Call>, HistoryError> {
+        let mut query = self.db.prepare(
+            "SELECT * FROM hooks INDEXED BY hooks_to_run WHERE due_unix_s IS NOT NULL ORDER BY id",
+        )?;
+        let rows = query.query_map([], |row| {
             Ok(Call {
                 id: row.get("id")?,
-                machine: row.get("machine")?,
-                hook: if is_change {
-                    Hook::OnChange
-                } else {
-                    Hook::OnAttention
+                hook: match row.get::<_, String>("hook")? == Hook::OnChange.name() {
+                    true => Hook::OnChange,
+                    false => Hook::OnAttention,
                 },
-                environment: json(row, "environment")?,
-                attempts: row.get("attempts")?,
+                environment: json(row, "environment").unwrap_or_default(),
+                attempts: row.get("attempts").unwrap_or(0),
             })
         })?;
         Ok(rows.collect::<Result<_, _>>()?)
     }
 
-    /// After a restart the command may have been mended, so no call waits out its back-off.
-    pub(in crate::watch) fn hasten_calls(&mut self) -> Result<(), HistoryError> {
-        self.write(&|db| {
-            db.execute("UPDATE hooks SET due_unix_s = 0 WHERE due_unix_s > 0", [])
-                .map(drop)
-        })
+    pub(in crate::watch) fn delivered(&mut self, call: &Call) {
+        self.run(
+            "UPDATE hooks SET attempts = ?, due_unix_s = NULL, delivered_unix_s = ? WHERE id = ?",
+            [call.attempts.into(), unix_s().into(), call.id.into()],
+        );
     }
 
-    /// A change of state that arrives makes older ones needless, unless they were worse.
-    pub(in crate::watch) fn delivered(&mut self, call: &Call) -> Result<(), HistoryError> {
-        self.write(&|db| {
-            db.execute("UPDATE hooks SET attempts = attempts + 1, due_unix_s = NULL, delivered_unix_s = ? WHERE id = ?", params![unix_s(), call.id])?;
-            db.execute(
-                "UPDATE hooks SET due_unix_s = NULL WHERE due_unix_s IS NOT NULL AND machine = ?1 AND hook = ?2 AND id < ?3 \
-                 AND ?4 AND urgency <= (SELECT urgency FROM hooks WHERE id = ?3)",
-                params![call.machine, call.hook.name(), call.id, call.hook == Hook::OnChange],
-            )
-            .map(drop)
-        })
-    }
-
-    pub(in crate::watch) fn postpone(
-        &mut self,
-        call: &Call,
-        by_s: f64,
-    ) -> Result<(), HistoryError> {
-        let update = "UPDATE hooks SET attempts = attempts + 1, due_unix_s = ? WHERE id = ?";
-        self.write(&|db| {
-            db.execute(update, params![unix_s() + by_s, call.id])
-                .map(drop)
-        })
+    /// With `None`, the call is given up.
+    pub(in crate::watch) fn postpone(&mut self, call: &Call, by_s: Option<f64>) {
+        let due_unix_s = by_s.map(|by_s| unix_s() + by_s);
+        self.run(
+            "UPDATE hooks SET attempts = ?, due_unix_s = ? WHERE id = ?",
+            [call.attempts.into(), due_unix_s.into(), call.id.into()],
+        );
     }
 }

@@ -1,30 +1,44 @@
-//! The SQLite file that outlives the snapshots.
+//! The SQLite file that is the watch's record.
 //!
-//! If the disk refuses a write, the history moves to memory and the watch goes on. It moves back
-//! when the disk takes it again.
+//! Changes are queued, and [`History::commit`] writes them all or none. What the disk refuses stays
+//! in the queue and is tried again, and reads see it meanwhile, so the watch goes on.
 
+mod alarms;
 mod calls;
+mod checkpoints;
+mod events;
+mod features;
+mod file;
 mod machines;
+mod memos;
+mod rejected;
 mod snapshots;
+mod trends;
 
-use std::fs::{File, TryLockError};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
+use rusqlite::types::Value;
+use rusqlite::{Connection, ErrorCode, TransactionBehavior, params_from_iter};
 
+pub(super) use alarms::{Alarm, AlarmFilter, Remark};
 pub(super) use calls::{Call, Hook};
-pub(super) use machines::{Facts, MachineRow};
-pub(super) use snapshots::{Judged, Kept};
+pub(super) use checkpoints::Checkpoint;
+pub(super) use events::Posted;
+use file::HistoryFile;
+pub(super) use file::Location;
+pub(super) use machines::{Facts, Feed, MachineRow};
+pub(super) use memos::Memo;
+pub(super) use snapshots::{Kept, Known, Past, SAME_S};
+pub(super) use trends::Span;
 
-/// "BRUL", which schema.sql sets too.
-const APPLICATION: i64 = 0x4252_554C;
-const FORMAT: i64 = 1;
-/// How long a write waits for somebody else's, and how often the disk is tried again.
-const PATIENCE: Duration = Duration::from_secs(5);
-const RETRY: Duration = Duration::from_secs(30);
-/// Room for every statement that is cached, so that none is compiled twice.
-const STATEMENTS: usize = 32;
+/// A commit that failed is tried again after this long, or four times what it took.
+const RETRY: Duration = Duration::from_millis(250);
+/// With this many changes unwritten, sources that can wait are left to wait.
+const MOST_QUEUED: usize = 100_000;
+/// At the end, how long to wait for another program to give up its lock.
+const LAST_PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum HistoryError {
@@ -32,173 +46,204 @@ pub(crate) enum HistoryError {
     Refused { path: PathBuf, cause: String },
     #[error("the history: {0}")]
     Database(#[from] rusqlite::Error),
+    #[error("the history: {0}")]
+    Disk(#[from] std::io::Error),
+}
+
+type Change = Box<dyn Fn(&Connection) -> rusqlite::Result<()>>;
+
+struct Failure {
+    error: HistoryError,
+    since: Instant,
+    retry_at: Instant,
 }
 
 pub(crate) struct History {
-    path: PathBuf,
+    file: HistoryFile,
     db: Connection,
-    /// While the history is in memory: when the disk was last tried, and whether memory holds all
-    /// that the file does, so that it may replace it.
-    detached: Option<(Instant, bool)>,
-    /// What the user has yet to be told.
-    pub(crate) warnings: Vec<String>,
-    _lock: Option<File>,
+    location: Location,
+    /// Whether `db` is the file, open for writing, and no stand-in.
+    is_attached: bool,
+    queue: Vec<Change>,
+    /// What the queue holds of each machine's snapshots, for reading.
+    tails: HashMap<i64, snapshots::Tail>,
+    /// Monitors by machine and number. Most of those of a backlog are dropped before they are written.
+    monitors: HashMap<(i64, usize), (Checkpoint, Vec<u8>)>,
+    failure: Option<Failure>,
+    /// The highest id of each table, which is ours to count, as we are the only writer.
+    ids: HashMap<&'static str, i64>,
+    /// The stored machines and alarms that no station has taken over.
+    roll: machines::Roll,
+    in_force: Vec<Alarm>,
 }
 
 impl History {
     pub(crate) fn open(path: &Path) -> Result<Self, HistoryError> {
-        let mut history = Self {
-            path: path.to_owned(),
-            db: Connection::open_in_memory()?,
-            detached: None,
-            warnings: Vec::new(),
-            _lock: None,
-        };
-        let _ = path.parent().map(std::fs::create_dir_all);
-        let lock = File::create(path.with_added_extension("lock")).ok();
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            return Err(history
-                .refusal("another bearing-rul is using it; stop that, or give another --history"));
-        }
-        history._lock = lock;
-        match Connection::open(path).and_then(|db| Ok((version(&db)?, db))) {
-            Ok((found, db)) => {
-                history.check(found)?;
-                history.db = db;
-                if let Err(error) = prepare(&history.db) {
-                    history.detach(&error)?;
-                }
-            }
-            Err(error)
-                if matches!(
-                    error.sqlite_error_code(),
-                    Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt)
-                ) =>
-            {
-                return Err(
-                    history.refusal(&format!("{error}; move it away, or give another --history"))
-                );
-            }
-            Err(error) => history.read_only(&error)?,
-        }
-        Ok(history)
+        Self::open_as(path, false)
     }
 
-    /// On a read-only disk SQLite cannot make the files beside the history that it needs to read it.
-    fn read_only(&mut self, error: &rusqlite::Error) -> Result<(), HistoryError> {
-        let name = percent_encoding::percent_encode(
-            self.path.as_os_str().as_encoded_bytes(),
-            percent_encoding::NON_ALPHANUMERIC,
-        );
-        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-        let frozen = Connection::open_with_flags(format!("file:{name}?immutable=1"), flags);
-        if let Ok((found, db)) = frozen.and_then(|db| Ok((version(&db)?, db))) {
-            self.check(found)?;
-            self.db = db;
-        }
-        self.detach(error)?;
-        self.detached = Some((Instant::now(), !self.path.exists()));
-        Ok(())
-    }
-
-    fn check(&self, found: Option<(i64, i64)>) -> Result<(), HistoryError> {
-        match found {
-            None | Some((APPLICATION, FORMAT)) => Ok(()),
-            Some((APPLICATION, format)) => Err(self.refusal(&format!(
-                "this history has format {format}, and this version reads format {FORMAT}; update bearing-rul"
-            ))),
-            Some(_) => Err(self.refusal("this database is no history of bearing-rul; give another --history")),
+    /// With `is_durable`, a commit waits for the disk.
+    pub(crate) fn open_as(path: &Path, is_durable: bool) -> Result<Self, HistoryError> {
+        let mut file = HistoryFile::new(path, is_durable);
+        match file.attach() {
+            Ok(attached) => Self::new(file, attached, true),
+            Err(error @ HistoryError::Refused { .. }) => Err(error),
+            Err(_) => Self::stand_in(file),
         }
     }
 
-    pub(super) fn is_in_memory(&self) -> bool {
-        self.detached.is_some()
+    /// Takes no lock and changes nothing, as long as nothing is committed.
+    pub(super) fn read_only(path: &Path) -> Result<Self, HistoryError> {
+        let file = HistoryFile::new(path, false);
+        path.metadata().map_err(|error| file.refusal(error))?;
+        Self::stand_in(file)
+    }
+
+    fn stand_in(file: HistoryFile) -> Result<Self, HistoryError> {
+        let readable = file.stand_in()?;
+        Self::new(file, readable, false)
+    }
+
+    fn new(
+        file: HistoryFile,
+        (db, location): (Connection, Location),
+        is_attached: bool,
+    ) -> Result<Self, HistoryError> {
+        Ok(Self {
+            ids: highest_ids(&db)?,
+            roll: machines::Roll::read(&db)?,
+            in_force: alarms::in_force(&db)?,
+            file,
+            db,
+            location,
+            is_attached,
+            queue: Vec::new(),
+            tails: HashMap::new(),
+            monitors: HashMap::new(),
+            failure: None,
+        })
     }
 
     pub(super) fn refusal(&self, cause: &str) -> HistoryError {
-        HistoryError::Refused {
-            path: self.path.clone(),
-            cause: cause.to_owned(),
-        }
+        self.file.refusal(cause)
     }
 
-    /// Runs `change` as one transaction, in memory if the disk refuses it.
-    fn write<T>(
-        &mut self,
-        change: &dyn Fn(&Connection) -> rusqlite::Result<T>,
-    ) -> Result<T, HistoryError> {
-        let attempt = |db: &mut Connection| {
-            let transaction = db.transaction()?;
-            let result = change(&transaction)?;
-            transaction.commit().map(|()| result)
-        };
-        match attempt(&mut self.db) {
-            Err(error) if self.detached.is_none() => {
-                self.detach(&error)?;
-                Ok(attempt(&mut self.db)?)
+    pub(super) fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// The names that the history and SQLite use in its folder.
+    pub(super) fn file_names(&self) -> [String; 5] {
+        let name = self.file.path.file_name().unwrap_or_default().display();
+        ["", ".lock", "-wal", "-shm", "-journal"].map(|ending| format!("{name}{ending}"))
+    }
+
+    fn next_id(&mut self, table: &'static str) -> i64 {
+        let id = self.ids.entry(table).or_default();
+        *id += 1;
+        *id
+    }
+
+    fn run<const N: usize>(&mut self, statement: &'static str, values: [Value; N]) {
+        self.queue.push(Box::new(move |db| {
+            let mut statement = db.prepare_cached(statement)?;
+            statement.execute(params_from_iter(&values)).map(drop)
+        }));
+    }
+
+    /// Gives whether all changes so far are on the disk.
+    pub(super) fn commit(&mut self) -> bool {
+        let started = Instant::now();
+        if self.queue.is_empty() && self.monitors.is_empty() {
+            return true;
+        }
+        if (self.failure.as_ref()).is_some_and(|failure| started < failure.retry_at) {
+            return false;
+        }
+        let since = self.failure.take().map_or(started, |failure| failure.since);
+        match self.write() {
+            Ok(()) => (self.queue, self.tails, self.monitors) = Default::default(),
+            Err(error) => {
+                self.failure = Some(Failure {
+                    error,
+                    since,
+                    retry_at: Instant::now() + RETRY.max(4 * started.elapsed()),
+                })
             }
-            result => Ok(result?),
+        }
+        self.failure.is_none()
+    }
+
+    /// The last commit, which outwaits a lock.
+    pub(super) fn commit_at_last(&mut self) -> bool {
+        let started = Instant::now();
+        loop {
+            if let Some(failure) = &mut self.failure {
+                failure.retry_at = started;
+            }
+            let is_saved = self.commit();
+            let is_locked = matches!(
+                &self.failure,
+                Some(Failure { error: HistoryError::Database(error), .. })
+                    if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy)
+            );
+            if !is_locked || started.elapsed() > LAST_PATIENCE {
+                return is_saved;
+            }
+            std::thread::sleep(RETRY);
         }
     }
 
-    fn detach(&mut self, error: &rusqlite::Error) -> rusqlite::Result<()> {
-        let mut memory = Connection::open_in_memory()?;
-        let whole = copy(&self.db, &mut memory).is_ok();
-        prepare(&memory)?;
-        (self.db, self.detached) = (memory, Some((Instant::now(), whole)));
-        self.warnings.push(format!(
-            "cannot write {} ({error}); the history is kept in memory until that is possible",
-            self.path.display()
-        ));
-        Ok(())
+    fn write(&mut self) -> Result<(), HistoryError> {
+        if !self.is_attached {
+            let (db, location) = self.file.attach()?;
+            if highest_ids(&db)?["machines"] > self.roll.highest_stored {
+                return Err(self.refusal("another bearing-rul has written it meanwhile"));
+            }
+            (self.db, self.location, self.is_attached) = (db, location, true);
+        }
+        Ok(file::briefly(&mut self.db, |db| {
+            let transaction = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            (self.queue.iter()).try_for_each(|change| change(&transaction))?;
+            for ((machine, _), (checkpoint, monitor)) in &self.monitors {
+                checkpoint.insert(&transaction, *machine, monitor)?;
+            }
+            transaction.commit()
+        })?)
     }
 
-    /// Moves the history back to the disk, if it is in memory and the time has come to try.
-    pub(crate) fn reattach(&mut self, at_once: bool) {
-        if !self
-            .detached
-            .is_some_and(|(tried, whole)| whole && (at_once || tried.elapsed() >= RETRY))
-        {
-            return;
-        }
-        let _ = self.path.parent().map(std::fs::create_dir_all);
-        let saved = self
-            .db
-            .backup(MAIN_DB, &self.path, None::<fn(rusqlite::backup::Progress)>)
-            .and_then(|()| Connection::open(&self.path));
-        match saved.and_then(|db| prepare(&db).map(|()| db)) {
-            Ok(db) => (self.db, self.detached) = (db, None),
-            Err(_) => self.detached = Some((Instant::now(), true)),
+    /// Why the latest commit failed, and for how long commits have.
+    pub(super) fn failure(&self) -> Option<(String, Duration)> {
+        let Failure { error, since, .. } = self.failure.as_ref()?;
+        let cause = match error {
+            HistoryError::Refused { cause, .. } => cause.clone(),
+            HistoryError::Database(error) => error.to_string(),
+            HistoryError::Disk(error) => error.to_string(),
+        };
+        let path = self.file.path.display();
+        Some((format!("cannot write {path} ({cause})"), since.elapsed()))
+    }
+
+    pub(super) fn is_congested(&self) -> bool {
+        self.failure.is_some() && self.queue.len() >= MOST_QUEUED
+    }
+}
+
+impl Drop for History {
+    fn drop(&mut self) {
+        if self.is_attached {
+            file::release(&mut self.db);
         }
     }
 }
 
-fn copy(from: &Connection, to: &mut Connection) -> rusqlite::Result<()> {
-    match rusqlite::backup::Backup::new(from, to)?.step(-1)? {
-        rusqlite::backup::StepResult::Done => Ok(()),
-        _ => Err(rusqlite::Error::InvalidQuery),
-    }
-}
-
-/// The application and the format; `None` for an empty database.
-fn version(db: &Connection) -> rusqlite::Result<Option<(i64, i64)>> {
-    let number = |query: &str| db.query_row(query, [], |row| row.get::<_, i64>(0));
-    let found = (
-        number("PRAGMA application_id")?,
-        number("PRAGMA user_version")?,
-    );
-    Ok((number("SELECT count(*) FROM sqlite_schema")? > 0).then_some(found))
-}
-
-/// With a write-ahead log, readers never hold up the watch, and a kill loses no finished transaction.
-fn prepare(db: &Connection) -> rusqlite::Result<()> {
-    db.busy_timeout(PATIENCE)?;
-    db.set_prepared_statement_cache_capacity(STATEMENTS);
-    db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")?;
-    if version(db)?.is_none() {
-        db.execute_batch(concat!("BEGIN;", include_str!("schema.sql"), "COMMIT;"))?;
-    }
-    Ok(())
+fn highest_ids(db: &Connection) -> rusqlite::Result<HashMap<&'static str, i64>> {
+    let highest = |table| {
+        let query = format!("SELECT coalesce(max(id), 0) FROM {table}");
+        Ok((table, db.query_row(&query, [], |row| row.get(0))?))
+    };
+    let tables = ["machines", "alarms", "events", "hooks", "rejected"];
+    tables.into_iter().map(highest).collect()
 }
 
 pub(super) fn unix_s() -> f64 {
@@ -207,15 +252,33 @@ pub(super) fn unix_s() -> f64 {
         .map_or(0.0, |since| since.as_secs_f64())
 }
 
-/// A stored value that does not open.
-fn damaged(column: &str) -> rusqlite::Error {
-    rusqlite::Error::InvalidColumnName(format!("a damaged value in {column}"))
+/// The present, in whole seconds.
+pub(super) fn now() -> jiff::Timestamp {
+    jiff::Timestamp::from_second(unix_s() as i64).unwrap_or_default()
 }
 
-fn json<T: serde::de::DeserializeOwned>(row: &rusqlite::Row, column: &str) -> rusqlite::Result<T> {
-    serde_json::from_str(&row.get::<_, String>(column)?).map_err(|_| damaged(column))
+/// `None` for a value that is missing or damaged, which must not keep the others from being read.
+fn json<T: serde::de::DeserializeOwned>(row: &rusqlite::Row, column: &str) -> Option<T> {
+    serde_json::from_str(row.get_ref(column).ok()?.as_str().ok()?).ok()
+}
+
+/// As [`json`], for a value whose JSON is a string, stored without the quotes.
+fn word<T: serde::de::DeserializeOwned>(row: &rusqlite::Row, column: &str) -> Option<T> {
+    serde_json::from_value(row.get::<_, String>(column).ok()?.into()).ok()
 }
 
 fn to_json(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).expect("plain data has a form in JSON")
+}
+
+fn text(value: impl ToString) -> Value {
+    Value::Text(value.to_string())
+}
+
+fn text_or_null(value: Option<impl ToString>) -> Value {
+    value.map_or(Value::Null, text)
+}
+
+fn count(value: usize) -> Value {
+    Value::Integer(value as i64)
 }

@@ -8,13 +8,15 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
+use crate::folders::snapshot::Snapshot;
 use crate::order::sort_by;
 use crate::pipeline::Stamp;
-use crate::recording::Snapshot;
 
 /// Everything is listed this often, for old files that were rewritten in place; less often if that
 /// would take more than one part in the second number of the time.
 const RELIST: (Duration, u32) = (Duration::from_secs(60), 500);
+/// The same for a tree, whose folders are too many to ask for their times.
+const RELIST_TREE: u32 = 100;
 /// With more new names than this, listing everything is as quick.
 const MOST_NAMES: usize = 500;
 /// A tick of a file system's clock, if its times are whole milliseconds and if they are finer.
@@ -28,23 +30,23 @@ pub(super) enum Scope {
     All,
 }
 
-type Mark = Option<(SystemTime, u64)>;
+pub(in crate::watch) type Mark = Option<(SystemTime, u64)>;
 
-fn mark(path: &Path) -> Mark {
+pub(in crate::watch) fn mark(path: &Path) -> Mark {
     let metadata = path.metadata().ok()?;
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
 /// Tells whether a folder's names may have changed.
 #[derive(Default)]
-pub(super) struct FolderClock {
+pub(in crate::watch) struct FolderClock {
     mark: Option<Mark>,
     /// A second change within one tick of the file system's clock leaves the time as it is.
     recheck: Option<Instant>,
 }
 
 impl FolderClock {
-    pub(super) fn has_changed(&mut self, folder: &Path) -> bool {
+    pub(in crate::watch) fn has_changed(&mut self, folder: &Path) -> bool {
         let now = mark(folder);
         if self.mark.replace(now) == Some(now) {
             return self.recheck.take_if(|at| *at <= Instant::now()).is_some();
@@ -67,12 +69,15 @@ impl FolderClock {
 
 pub(super) struct Lookout {
     folder: PathBuf,
+    is_tree: bool,
     clock: FolderClock,
     hasher: RandomState,
     names: HashSet<u64>,
     /// The files whose change calls for listing everything, and the newest snapshot.
     guides: Vec<(PathBuf, Mark)>,
     newest: Option<(String, Mark)>,
+    /// The file that a ring of names will write next, which changes neither the folder nor the newest.
+    oldest: Option<(PathBuf, Mark)>,
     wanted: Option<Scope>,
     not_before: Instant,
     relist_at: Instant,
@@ -89,7 +94,7 @@ pub(super) struct Settling {
 }
 
 impl Settling {
-    pub(super) fn new(settle: Duration) -> Self {
+    fn new(settle: Duration) -> Self {
         Self {
             settle,
             seen: HashMap::new(),
@@ -118,14 +123,16 @@ impl Settling {
 }
 
 impl Lookout {
-    pub(super) fn new(folder: &Path, settle: Duration) -> Self {
+    pub(super) fn new(folder: &Path, settle: Duration, is_tree: bool) -> Self {
         Self {
             folder: folder.to_owned(),
+            is_tree,
             clock: FolderClock::default(),
             hasher: RandomState::new(),
             names: HashSet::new(),
             guides: Vec::new(),
             newest: None,
+            oldest: None,
             wanted: Some(Scope::All),
             not_before: Instant::now(),
             relist_at: Instant::now(),
@@ -148,9 +155,18 @@ impl Lookout {
         }
     }
 
+    /// Takes note of a whole listing's oldest file.
+    pub(super) fn expect_reuse(&mut self, snapshots: &[Snapshot]) {
+        let dated = snapshots
+            .iter()
+            .filter_map(|one| Some((one.modified?, one)));
+        self.oldest = (dated.min_by_key(|(modified, _)| *modified))
+            .map(|(modified, one)| (one.path.clone(), Some((modified, one.bytes))));
+    }
+
     /// What to list now, if anything. `newest` is the latest snapshot, which may still grow.
     pub(super) fn look(&mut self, newest: Option<&str>) -> Option<Scope> {
-        if self.clock.has_changed(&self.folder) {
+        if !self.is_tree && self.clock.has_changed(&self.folder) {
             let new = self.new_names();
             self.want(new);
         }
@@ -163,6 +179,10 @@ impl Lookout {
         for (path, known) in &mut self.guides {
             is_stale |= std::mem::replace(known, mark(path)) != *known;
         }
+        if let Some((path, known)) = &mut self.oldest {
+            let now = mark(path);
+            is_stale |= std::mem::replace(known, now) != now && now.is_some();
+        }
         if is_stale {
             self.wanted = Some(Scope::All);
         }
@@ -172,7 +192,11 @@ impl Lookout {
     /// Notes that `scope` was listed, which `took` so long without the reading of files.
     pub(super) fn listed(&mut self, scope: &Scope, took: Duration) {
         if *scope == Scope::All {
-            self.relist_at = Instant::now() + RELIST.0.max(took * RELIST.1);
+            self.relist_at = Instant::now()
+                + match self.is_tree {
+                    true => self.settling.settle.max(took * RELIST_TREE),
+                    false => RELIST.0.max(took * RELIST.1),
+                };
         }
         let waiting = std::mem::take(&mut self.settling.waiting);
         if waiting.is_empty() {
