@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._inputs import AnyPath, Options, RecordingOptions, channel_rows, existing, keywords
+from ._inputs import (
+    AnyPath,
+    Frame,
+    Options,
+    RecordingOptions,
+    channel_rows,
+    existing,
+    keywords,
+    on_disk,
+)
 from ._native import Machine, Verdict
 from ._results import Record, Reported, Status, Table, table, warn
 
@@ -89,14 +98,14 @@ def diagnose(source: ArrayLike | AnyPath, **options: Unpack[RecordingOptions]) -
     return Diagnosis(report)
 
 
-def analyze(path: AnyPath, **options: Unpack[Options]) -> Analysis | Plant:
+def analyze(path: AnyPath | Frame, **options: Unpack[Options]) -> Analysis | Plant:
     """Find the fault, its onset and the remaining life.
 
     A fact that is not given comes from rig.toml, the files or a recognised data set.
 
     Args:
-        path: A folder of snapshots or a table of overall levels, which gives an `Analysis`; or a
-            folder of such folders or a table of several machines, which gives a `Plant`.
+        path: A tree of snapshots, a table of overall levels, a folder of tables, or a data frame.
+            One machine gives an `Analysis`, and several a `Plant`.
         **options: The keywords below.
 
     Keyword Args:
@@ -109,6 +118,8 @@ def analyze(path: AnyPath, **options: Unpack[Options]) -> Analysis | Plant:
         tacho: The channel with a tachometer's signal.
         pulses_per_turn: The tachometer's (1).
         interval_s: The time between snapshots, if their names and contents do not tell.
+        mapping: Keys of the rig file's [mapping], such as {"machine": "Asset"}.
+        time_zone: Of times that state none, such as "Europe/Berlin".
         channel: The only channel to use: a name, or a number from 1.
         window: Of the coherence, in samples.
         alpha_max_hz: The highest cyclic frequency.
@@ -124,7 +135,8 @@ def analyze(path: AnyPath, **options: Unpack[Options]) -> Analysis | Plant:
         failed: Whether the run ended in failure, so that its forecasts are scored.
         out: A folder for the results and the reports. By default nothing is written.
     """
-    report = _native.analyze(existing(path), keywords(options, Options))
+    with on_disk(path) as saved:
+        report = _native.analyze(saved, keywords(options, Options))
     warn(report.warnings())
     return Plant(report) if report.is_plant() else Analysis(report)
 

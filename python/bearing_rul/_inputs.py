@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +18,14 @@ if TYPE_CHECKING:
     from ._fleet import Fleet
 
 AnyPath: TypeAlias = str | os.PathLike[str]
+
+
+class Frame(Protocol):
+    """A data frame of pandas or Polars."""
+
+    @property
+    def columns(self) -> Any:
+        """Its headings."""
 
 
 class Spectrum(TypedDict, total=False):
@@ -62,6 +72,8 @@ class FolderOptions(RecordingOptions, MonitorOptions, total=False):
     """The keywords for a folder; see `analyze`."""
 
     interval_s: float | None
+    mapping: Mapping[str, str | float] | None
+    time_zone: str | None
 
 
 class Options(FolderOptions, total=False):
@@ -81,6 +93,8 @@ def keywords(options: Mapping[str, Any], allowed: Any) -> dict[str, Any]:
     given = {name: value for name, value in options.items() if value is not None}
     for name in given.keys() & {"channel", "tacho"}:
         given[name] = str(given[name])
+    if "mapping" in given:
+        given["mapping"] = [(str(key), str(value)) for key, value in given["mapping"].items()]
     if "fleet" in given:
         fleet = given["fleet"]
         given["fleet"] = (fleet if isinstance(fleet, Fleet) else Fleet.load(fleet))._native
@@ -93,6 +107,30 @@ def existing(path: AnyPath) -> str:
     if not os.path.exists(text):
         raise MissingFileError(f"{text}: there is no such file or folder")
     return text
+
+
+@contextmanager
+def on_disk(source: AnyPath | Frame) -> Iterator[str]:
+    """Yield a path that exists. A data frame is saved for as long as it is needed."""
+    if isinstance(source, str | bytes | os.PathLike):
+        yield existing(source)
+        return
+    frame: Any = source
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "table")
+        if hasattr(frame, "to_csv"):
+            counts_rows = frame.index.names == [None] and frame.index.dtype.kind in "iu"
+            flat = frame.set_axis([_heading(name) for name in frame.columns], axis=1)
+            flat.to_csv(path, index=not counts_rows)
+        elif hasattr(frame, "write_csv"):
+            frame.write_csv(path)
+        else:
+            raise TypeError(f"expected a path or a data frame, not {type(source).__name__}")
+        yield path
+
+
+def _heading(name: object) -> str:
+    return ".".join(map(str, name)) if isinstance(name, tuple) else str(name)
 
 
 def numbers(values: ArrayLike, name: str, most_dimensions: int = 1) -> NDArray[Any]:

@@ -142,6 +142,16 @@ impl<'py> Keywords<'py> {
         it = self.set(it, "channel", |it, name: String| it.channel(name))?;
         it = self.set(it, "rig", |it, file: PathBuf| it.rig_file(file))?;
         it = self.set(it, "out", |it, folder: PathBuf| it.out(folder))?;
+        for (key, value) in self
+            .take::<Vec<(String, String)>>("mapping")?
+            .into_iter()
+            .flatten()
+        {
+            it = it.map(&key, &value).map_err(by_kind)?;
+        }
+        if let Some(zone) = self.take::<String>("time_zone")? {
+            it = it.time_zone(&zone).map_err(by_kind)?;
+        }
         let pulses = self.take("pulses_per_turn")?.unwrap_or(1.0);
         it = self.set(it, "tacho", |it, name: String| it.tachometer(name, pulses))?;
         if let Some(name) = self.take::<String>("unit")? {

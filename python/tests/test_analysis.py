@@ -148,3 +148,18 @@ def test_the_command_has_its_exit_codes_and_its_version(folder, tmp_path):
     assert "<code>bearing-rul analyze " in report
     version = subprocess.check_output([COMMAND, "--version"], text=True)
     assert version.split() == ["bearing-rul", br.__version__]
+
+
+def test_a_data_frame_is_a_table_of_levels():
+    times = pd.date_range("2025-02-03", periods=300, freq="4h", tz="Asia/Tokyo")
+    noise = np.exp(0.03 * np.random.default_rng(1).normal(size=300))
+    wear = 8 ** np.clip(np.arange(300) / 100 - 2, 0, None)
+    frame = pd.concat(
+        pd.DataFrame({"who": name, "q7": level * noise}, index=times)
+        for name, level in [("sound", 1), ("worn", wear)]
+    )
+    plant = br.analyze(frame, mapping={"machine": "who", "q7": "acceleration"})
+    sound = {machine["name"]: machine["state"] == "healthy" for machine in plant.machines}
+    assert sound == {"worn": False, "sound": True}
+    with pytest.raises(TypeError, match="data frame"):
+        br.analyze(3)

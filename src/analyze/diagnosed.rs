@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use super::{Analyzer, Error, ErrorKind};
 use crate::attention::Condition;
 use crate::diagnosis::Diagnosis;
+use crate::folders::open::describe;
 use crate::pipeline;
 use crate::pipeline::examination::{self, Request, diagnose_file, diagnose_recording};
-use crate::recording::{Channel, Recording, describe};
+use crate::plant::recording::{Channel, Recording};
 #[cfg(feature = "cli")]
 use crate::report::recording as report;
 
@@ -136,7 +137,7 @@ mod tests {
     use super::*;
     use crate::model::Random;
     use crate::monitor::Settings;
-    use crate::recording::Unit;
+    use crate::vocabulary::unit::Unit;
 
     #[test]
     fn the_velocity_is_judged_by_the_class_in_the_settings() {

@@ -37,7 +37,10 @@ use std::sync::Arc;
 use crate::bearing::{FaultOrders, Geometry};
 use crate::monitor::Settings;
 use crate::pipeline::{Options, Source, Sources};
-use crate::recording::{Bearing, SpeedFacts, Unit};
+use crate::plant::facts::Bearing;
+use crate::plant::mapping::Mapping;
+use crate::plant::speed::SpeedFacts;
+use crate::vocabulary::unit::Unit;
 
 pub use diagnosed::Diagnosed;
 pub use error::{Error, ErrorKind};
@@ -146,6 +149,28 @@ impl Analyzer {
         self
     }
 
+    /// Sets a key of the rig file's `[mapping]`, as `--map` does: `map("machine", "Asset")`. Any
+    /// other key names a series, and the value its quantity.
+    ///
+    /// # Errors
+    /// If the key cannot have this value.
+    pub fn map(mut self, key: &str, value: &str) -> Result<Self, Error> {
+        let mapping = &mut self.options.input.rig.mapping;
+        *mapping = Mapping::of_key(key, value)
+            .map_err(Error::usage)?
+            .or(mapping);
+        Ok(self)
+    }
+
+    /// The zone of times that state none, and in which dates are shown: `Europe/Berlin`, `+09:00` or `UTC`.
+    ///
+    /// # Errors
+    /// If there is no such zone.
+    pub fn time_zone(mut self, zone: &str) -> Result<Self, Error> {
+        self.options.input.rig.calendar.zone = Some(zone.parse().map_err(Error::usage)?);
+        Ok(self)
+    }
+
     /// Uses only this channel: a name, or a number from 1 as on the command line.
     #[must_use]
     pub fn channel(mut self, channel: impl Into<String>) -> Self {
@@ -185,7 +210,7 @@ impl Analyzer {
         self
     }
 
-    /// Analyzes a folder of snapshots, a folder of such folders, or a table of overall levels.
+    /// Analyzes a tree of snapshots, a table of overall levels, or a folder of such tables.
     ///
     /// # Errors
     /// If a fact is missing or impossible, or no snapshot is usable. Among several machines that is

@@ -7,7 +7,7 @@ use super::rig_flags::RigFlags;
 use super::spectrum_flags::SpectrumFlags;
 use super::{console, invocation};
 use crate::pipeline::examination::{Request, diagnose_file};
-use crate::recording::ZoneLimits;
+use crate::plant::installation::ZoneLimits;
 use crate::report::recording;
 
 #[derive(clap::Args)]

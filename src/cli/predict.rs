@@ -8,9 +8,11 @@ use crate::parallel;
 use crate::predict::command::{
     self, Assets, Choice, Columns, FilterName, ModelName, Request, Series,
 };
-use crate::recording::{self, DateOrder, ReadError};
 use crate::report::series::{self as report, assets::Asset};
+use crate::tables::table::read_table;
+use crate::vocabulary::error::ReadError;
 use crate::vocabulary::stamp::Calendar;
+use crate::vocabulary::stamp::DateOrder;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -171,7 +173,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         order: args.date_order,
         zone: None,
     };
-    let mut table = recording::read_table(&args.file, calendar)?;
+    let mut table = read_table(&args.file, calendar)?;
     table
         .warnings
         .iter()

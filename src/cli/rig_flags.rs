@@ -4,10 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{numbers, positive};
 use crate::bearing::{FaultOrders, Geometry, catalogue_names};
+use crate::folders::snapshot::FolderOptions;
+use crate::plant::facts::{Bearing, RigFacts, RigRequest};
 use crate::plant::mapping::Mapping;
-use crate::recording::{Bearing, DateOrder, FolderOptions, RigFacts, RigRequest, SpeedFacts, Unit};
+use crate::plant::speed::SpeedFacts;
 use crate::vocabulary::date::Zone;
 use crate::vocabulary::stamp::Calendar;
+use crate::vocabulary::stamp::DateOrder;
+use crate::vocabulary::unit::Unit;
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Rig (else from rig.toml, the files or a recognised data set)")]

@@ -13,7 +13,7 @@ use crate::forecast::wear::Fleet;
 use crate::monitor::State;
 use crate::monitor::{Rule, Settings};
 use crate::pipeline::{Input, Options, feature_name};
-use crate::recording::ZoneLimits;
+use crate::plant::installation::ZoneLimits;
 
 #[derive(clap::Args, Clone)]
 pub(super) struct InputFlags {

@@ -8,7 +8,7 @@ use super::flags::{Seed, Usage, number, one_of, positive};
 use super::{console, rig_flags};
 use crate::attention::ConditionKind;
 use crate::bearing::{Fault, catalogue_names};
-use crate::recording::Bearing;
+use crate::plant::facts::Bearing;
 use crate::report::words::{duration, plural, significant};
 use crate::simulate::bearing::{
     CHANNELS, CONDITIONS, Growth, SAMPLES, SEVERITIES, SNAPSHOTS, Scenario,

@@ -5,8 +5,11 @@ use std::path::Path;
 use super::entries::Entries;
 use super::snapshot::FolderOptions;
 use crate::tables::guess::holds_levels;
-use crate::vocabulary::file_name::{MOST_DEPTH, is_anonymous, stem, time_in};
+use crate::vocabulary::file_name::{MOST_DEPTH, TIME_MARK, is_anonymous, stem, time_in};
 use crate::waveforms::format::read;
+
+/// A folder such as `logs` with more files than this is a machine, whether or not they can be read.
+const MOST_NOTES: usize = 400;
 
 /// All paths are from the root, and in natural order.
 #[derive(Default)]
@@ -77,15 +80,14 @@ impl Walk {
             }
             let start = self.files.len();
             self.enter(inner, &path, options);
+            let is_note = |file: &String| {
+                let path = folder.join(&file[prefix.len()..]);
+                read(&path).is_err() && !holds_levels(&path)
+            };
             let is_notes = is_anonymous(&name)
-                && !time_in(&path)
-                    .1
-                    .contains(crate::vocabulary::file_name::TIME_MARK)
-                && self.files.len() - start < 10
-                && self.files[start..].iter().all(|file| {
-                    let path = folder.join(&file[prefix.len()..]);
-                    read(&path).is_err() && !holds_levels(&path)
-                });
+                && !time_in(&path).1.contains(TIME_MARK)
+                && self.files.len() - start <= MOST_NOTES
+                && self.files[start..].iter().all(is_note);
             if is_notes
                 || has_series
                     && self.files[start..]

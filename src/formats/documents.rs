@@ -101,8 +101,7 @@ fn preamble(text: &str) -> Vec<(String, Field)> {
         .map(|(at, _)| at)
         .chain([text.len()]);
     let received = (cuts.map(|at| (Field::of_text(&text[..at]), at)))
-        .filter(|(field, _)| field.cell.is_some_and(Cell::is_value))
-        .last();
+        .rfind(|(field, _)| field.cell.is_some_and(Cell::is_value));
     let topic = text[received.as_ref().map_or(0, |(_, at)| *at)..].trim_matches(is_padding);
     let topic = (!topic.is_empty()).then(|| ("topic".to_owned(), Field::of_text(topic)));
     (received

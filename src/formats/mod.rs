@@ -1,4 +1,4 @@
-//! Bytes to cells. Nothing here knows what a column means.
+//! Bytes to cells. Nothing here decides what a column means.
 
 pub(crate) mod container;
 pub(crate) mod documents;

@@ -10,11 +10,14 @@ use super::measurement::{ChannelMeasurement, Profile, checked_rpm};
 use super::{Defect, Duty, Error, Measurement, Record, Signal, Skip, Waveform};
 use crate::bearing::FaultOrders;
 use crate::diagnosis::{Scratch, SpectrumSettings};
-use crate::recording::{Channel, Quantity, Recording, Rig, Unit};
+use crate::plant::recording::{Channel, Recording};
+use crate::plant::rig::Rig;
 use crate::signal::{
     Coherence, CoherenceError, CoherenceScratch, Levels, Motion, Plans, Tachometer, VelocityRms,
     default_window,
 };
+use crate::vocabulary::gauge::Quantity;
+use crate::vocabulary::unit::Unit;
 
 /// A drive that stands may report up to this share of its usual speed.
 const CREEPING: f64 = 0.01;

@@ -6,8 +6,9 @@ use super::broadband::Bands;
 use super::{Defect, Duty, Error, Skip};
 use crate::bearing::Fault;
 use crate::diagnosis::{Glance, Screening};
-use crate::recording::{Gauge, Quantity, Unit};
 use crate::signal::VelocityRms;
+use crate::vocabulary::gauge::{Gauge, Quantity};
+use crate::vocabulary::unit::Unit;
 
 /// A snapshot's measurement, or the reason why it has none.
 pub(crate) type Record = Result<Measurement, Skip>;

@@ -8,7 +8,7 @@ use super::{Error, Margins, Rule};
 use crate::bearing::{Fault, FaultOrders};
 use crate::diagnosis::SpectrumSettings;
 use crate::forecast::wear::Fleet;
-use crate::recording::{Installation, ZoneLimits};
+use crate::plant::installation::{Installation, ZoneLimits};
 use crate::vocabulary::date::Date;
 
 /// How a machine is followed. The defaults need no knowledge of it.

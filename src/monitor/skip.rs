@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::recording::Unit;
+use crate::vocabulary::unit::Unit;
 
 /// Why a snapshot is no part of the trend. It displays as a sentence.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::recording::ZoneLimits;
+use crate::plant::installation::ZoneLimits;
 use crate::signal::VelocityRms;
 
 /// A tone is most of the vibration with this share of the power.

@@ -11,7 +11,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::Options;
-use crate::recording::{Installation, Rig, Snapshot};
+use crate::folders::snapshot::Snapshot;
+use crate::plant::installation::Installation;
+use crate::plant::rig::Rig;
 use crate::{atomic, stored};
 
 /// Raise it whenever a measurement or an examination comes out differently.

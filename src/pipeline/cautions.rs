@@ -2,7 +2,7 @@
 
 use super::Run;
 use crate::monitor::Measurement;
-use crate::recording::{Source, disagrees};
+use crate::plant::facts::{Source, disagrees};
 
 /// A warning names this many of its files.
 const NAMED_FILES: usize = 3;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::monitor;
-use crate::recording::InputError;
+use crate::plant::error::InputError;
 use crate::signal::CoherenceError;
 
 #[derive(Debug, thiserror::Error)]

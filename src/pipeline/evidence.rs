@@ -5,7 +5,8 @@ use super::cache::{Cache, Stamp};
 use super::examination::{Examination, Examiner};
 use crate::diagnosis::SpectrumSettings;
 use crate::order::sort_by_number;
-use crate::recording::{PartialRig, Rig};
+use crate::plant::partial::PartialRig;
+use crate::plant::rig::Rig;
 
 const CACHE: &str = "evidence";
 

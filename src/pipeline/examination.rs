@@ -9,14 +9,19 @@ use crate::bearing::FaultOrders;
 use crate::diagnosis::{
     CannotJudge, Diagnosis, Judged, Options, Scratch, SpectrumSettings, Symptom,
 };
+use crate::folders::open::with_recording;
 use crate::monitor::{CLIPPED_SAMPLES, Velocity, defect_of, live_levels, motion_of, velocity_of};
 use crate::order::sort_by;
 use crate::parallel;
-use crate::recording::{PartialRig, Recording, RigRequest, Unit, ZoneLimits, with_recording};
+use crate::plant::facts::RigRequest;
+use crate::plant::installation::ZoneLimits;
+use crate::plant::partial::PartialRig;
+use crate::plant::recording::Recording;
 use crate::signal::{
     Coherence, CoherenceScratch, EnvelopeSpectrum, Kurtogram, Levels, Plans, PooledMap, Series,
     Trace, VelocityRms, prewhitened, rms_spectrum, squared_envelope_spectrum,
 };
+use crate::vocabulary::unit::Unit;
 
 /// The most rows and columns of the map that are kept.
 const MAP_SIZE: (usize, usize) = (600, 260);

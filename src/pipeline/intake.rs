@@ -120,7 +120,7 @@ pub(crate) fn measure_reading(reading: Reading, measurer: Option<&Measurer>) -> 
         }
         (Content::Waveform(_), _) if duty.stands() => return Err(Skip::DeclaredStandstill),
         (Content::Waveform(recording), Some(measurer)) => {
-            measure_recording(recording, duty, measurer)?
+            measure_recording(*recording, duty, measurer)?
         }
         (Content::Waveform(_), None) => {
             return Err(Skip::Unreadable("a waveform needs a rig".to_owned()));

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::folders::snapshot::FolderOptions;
 use crate::forecast::compared;
 use crate::monitor::Settings;
-use crate::recording::{FolderOptions, RigRequest};
+use crate::plant::facts::RigRequest;
 
 /// How the files are found and read.
 #[derive(Clone, Debug, Default)]

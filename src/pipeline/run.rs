@@ -6,13 +6,19 @@ use super::cache::Cache;
 use super::intake::{Intake, measure_reading};
 use super::{Error, Options, Progress};
 use crate::bearing::Fault;
+use crate::folders::listing::Listing;
+use crate::folders::open::open_folder;
+use crate::folders::snapshot::Snapshot;
 use crate::forecast::wear::FleetRig;
 use crate::monitor::smoothing::held;
 use crate::monitor::{
     Measurement, Measurer, Moment, Monitor, Record, Settings, Signal, Skip, Status,
 };
-use crate::recording::{InputError, Listing, Rig, Snapshot, Unit, find_channel, open_folder};
+use crate::plant::error::InputError;
+use crate::plant::recording::find_channel;
+use crate::plant::rig::Rig;
 use crate::tables::levels::Levels;
+use crate::vocabulary::unit::Unit;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Skipped {

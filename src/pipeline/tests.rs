@@ -6,10 +6,11 @@ use rayon::prelude::*;
 
 use super::learning::{Finished, learn};
 use super::*;
+use crate::folders::listing::Listing;
 use crate::forecast::compared::Method;
 use crate::metrics::Scores;
 use crate::monitor::{Measurer, Role, Settings, State};
-use crate::recording::{Listing, Rig};
+use crate::plant::rig::Rig;
 use crate::simulate::bearing::{Growth, Scenario};
 use crate::stats::mean;
 

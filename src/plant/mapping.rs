@@ -176,7 +176,6 @@ impl Mapping {
     }
 
     /// With one key, as `--map` gives it. A key that is no key of the mapping names a series.
-    #[cfg(feature = "cli")]
     pub(crate) fn of_key(key: &str, text: &str) -> Result<Self, String> {
         let value = match text.parse() {
             Ok(number) if key == "scale" => Value::Float(number),

@@ -28,7 +28,7 @@ pub(crate) enum Content {
     /// NaN is a gap. As readings arrive, one may hold only a temperature, or nothing but the duty.
     Levels(Vec<(Gauge, f64)>),
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
-    Waveform(Recording),
+    Waveform(Box<Recording>),
 }
 
 impl Default for Content {

@@ -27,11 +27,3 @@ pub use crate::vocabulary::error::ReadError;
 pub use crate::vocabulary::unit::Unit;
 pub use crate::waveforms::format::read;
 pub use crate::waveforms::options::ReadOptions;
-
-#[allow(unused_imports)]
-pub(crate) use crate::{
-    folders::{listing::*, open::*, snapshot::*, timing::Timing},
-    plant::{error::*, facts::*, installation::*, partial::*, recording::*, speed::*},
-    tables::table::{Table, read_table},
-    vocabulary::{gauge::*, stamp::DateOrder},
-};

@@ -5,9 +5,11 @@ use super::words::significant;
 use crate::attention::Notice;
 use crate::bearing::Fault;
 #[cfg(feature = "cli")]
-use crate::recording::{PartialRig, Rig, Unit};
+use crate::plant::partial::PartialRig;
+use crate::plant::rig::Rig;
 #[cfg(feature = "cli")]
 use crate::vocabulary::date::Date;
+use crate::vocabulary::unit::Unit;
 
 #[cfg(feature = "cli")]
 pub(super) fn part(fault: Fault) -> &'static str {
@@ -88,7 +90,7 @@ pub(super) fn partial_rig(rig: &PartialRig) -> String {
         (rig.bearing.as_ref().map(|name| format!("bearing {name}"))).zip(rig.sources.bearing),
     ];
     let facts: Vec<_> = facts.into_iter().flatten().collect();
-    let group = |alike: &[(String, crate::recording::Source)]| {
+    let group = |alike: &[(String, crate::plant::facts::Source)]| {
         let texts: Vec<&str> = alike.iter().map(|(text, _)| text.as_str()).collect();
         format!("{}, from {}", texts.join(", "), alike[0].1)
     };

@@ -1,6 +1,7 @@
 //! Tells the user what was understood, and what to write where it was not.
 
 use super::decoder::Decoder;
+use super::series::ONLY_POINT;
 use crate::plant::mapping::Mapping;
 use crate::vocabulary::error::some_of;
 
@@ -71,7 +72,10 @@ impl Account {
             ),
             (
                 "points",
-                used().filter_map(|series| series.point.clone()).collect(),
+                used()
+                    .filter_map(|series| series.point.clone())
+                    .filter(|point| point != ONLY_POINT)
+                    .collect(),
             ),
             ("levels", described(true).collect()),
             ("beside them", described(false).collect()),

@@ -58,6 +58,8 @@ pub(super) struct Decoder {
     known: Vec<Vec<Known>>,
     key: String,
     day_clock: DayClock,
+    /// The latest date with its time, which the rows of a plant repeat many times.
+    latest: Option<(Stamp, f64)>,
 }
 
 /// Whether a cell of a column of qualities lets its value be used.
@@ -76,7 +78,7 @@ pub(crate) fn is_good(mapping: &Mapping, text: &str) -> bool {
     match mapping.good.is_empty() {
         _ if text.is_empty() => true,
         true => {
-            ["good", "gut", "ok", "valid", "true"]
+            ["good", "gut", "ok", "valid", "true", "0x0"]
                 .into_iter()
                 .any(opens)
                 || lists("192 216", text)
@@ -381,18 +383,25 @@ impl Decoder {
                 .filter(|_| !self.clock.dated)
                 .map(|clock_s| self.day_clock.elapsed_s(clock_s)));
         }
-        let time_s = stamp.moment_s(self.clock.calendar).ok_or_else(|| {
-            let problem = if self.clock.calendar.order.is_some() {
-                DateProblem::Impossible(0)
-            } else {
-                DateProblem::Ambiguous(0)
-            };
-            Flaw::new(format!(
-                "{} {}",
-                quoted(first.map_or("", |(field, _)| &field.text)),
-                problem.advice()
-            ))
-        })?;
+        let known = self
+            .latest
+            .filter(|(latest, _)| *latest == stamp)
+            .map(|(_, time_s)| time_s);
+        let time_s = known
+            .or_else(|| stamp.moment_s(self.clock.calendar))
+            .ok_or_else(|| {
+                let problem = if self.clock.calendar.order.is_some() {
+                    DateProblem::Impossible(0)
+                } else {
+                    DateProblem::Ambiguous(0)
+                };
+                Flaw::new(format!(
+                    "{} {}",
+                    quoted(first.map_or("", |(field, _)| &field.text)),
+                    problem.advice()
+                ))
+            })?;
+        self.latest = Some((stamp, time_s));
         if let Some(zone) = stamp
             .zone
             .filter(|_| self.zone.is_none_or(|(latest_s, _)| time_s >= latest_s))

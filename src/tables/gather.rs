@@ -22,6 +22,7 @@ const QUIET_ROWS: usize = 50_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Keep {
+    /// Of the parts that have the columns of the first.
     All,
     Sample,
     /// So many rows of each part.
@@ -155,6 +156,25 @@ impl Sink for Gatherer {
 
     fn row(&mut self, row: Row) -> Result<(), Halt> {
         let known = self.places.len();
+        let is_unknown = |(index, label)| {
+            !self
+                .by_heading
+                .contains_key(&heading(label, index).written())
+        };
+        if self.keep == Keep::All
+            && known == 0
+            && !self.lines.is_empty()
+            && row.headings.iter().enumerate().any(is_unknown)
+        {
+            let part = self
+                .parts
+                .last()
+                .map_or("", |(path, _)| path.trim_start_matches('/'));
+            self.warnings.push(format!(
+                "{part:?} is not read, since it has other columns than the first sheet or file"
+            ));
+            return Err(Halt::Enough);
+        }
         for (index, label) in row.headings.iter().enumerate().skip(known) {
             let place = self
                 .by_heading

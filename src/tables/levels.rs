@@ -20,6 +20,7 @@ use crate::plant::reading::Reading;
 use crate::vocabulary::date::Zone;
 use crate::vocabulary::error::{Flaw, ReadError, some_of};
 use crate::vocabulary::file_name::stem;
+use crate::vocabulary::meaning::Meaning;
 use crate::vocabulary::stamp::{Calendar, future_s};
 
 /// One machine's values are in memory while it is analysed.
@@ -89,7 +90,10 @@ impl Sink for Intake {
                 self.decoder.zone = zone;
                 continue;
             }
-            self.has_value[value.series] |= !value.number.is_nan();
+            // A thermometer that only ever says 0 is none.
+            let is_unset =
+                value.number == 0.0 && series[value.series].meaning == Meaning::Temperature;
+            self.has_value[value.series] |= !value.number.is_nan() && !is_unset;
             let count = (self
                 .spool
                 .push(series[value.series].machine, Value { line, ..value }))
@@ -297,7 +301,7 @@ impl Levels {
         );
         Ok(repeats.example.map(|[first, second]| {
             let (first, second) = (intake.place(first), intake.place(second));
-            format!("{} levels have the time of another, as on {first} and {second}; the later row counts", repeats.differing)
+            format!("{second} has the time of {first} and another level, so it counts in its place ({} in all)", repeats.differing)
         }))
     }
 }

@@ -181,7 +181,7 @@ impl Messages {
                 .filter(|value| series[value.series].machine == machine)
                 .collect();
             let mut used: Vec<usize> = own.iter().map(|value| value.series).collect();
-            used.sort_unstable();
+            crate::order::sort_by(&mut used, Ord::cmp);
             used.dedup();
             if own.is_empty() {
                 continue;
@@ -242,7 +242,7 @@ impl Messages {
             Content::Waveform(..) => Vec::new(),
         };
         Ok(vec![Reading {
-            content: Content::Waveform(recording),
+            content: Content::Waveform(recording.into()),
             temperatures_c,
             ..waveform
         }])

@@ -14,7 +14,7 @@ use crate::vocabulary::unit::Unit;
 const MOST_MACHINES: usize = 20_000;
 const MOST_SERIES: usize = 200_000;
 /// The point of series that come one by one, and name none.
-const ONLY_POINT: &str = "bearing";
+pub(super) const ONLY_POINT: &str = "bearing";
 
 pub(super) struct Series {
     pub(super) machine: usize,
@@ -51,6 +51,7 @@ pub(super) struct Catalogue {
     pub(super) series: Vec<Series>,
     pub(super) left_out: Vec<String>,
     by_machine: HashMap<String, usize>,
+    spellings: HashMap<(usize, String), String>,
     by_name: HashMap<(usize, Option<String>, String), usize>,
 }
 
@@ -167,6 +168,7 @@ impl Catalogue {
             .or(Some(said.names.point.clone()).filter(|point| !point.is_empty())))
         .or(comes_alone.then(|| ONLY_POINT.to_owned()));
         let machine = self.machine(listed.machine.as_ref().unwrap_or(&said.names.machine))?;
+        let point = point.map(|point| self.spelling(machine, point));
         let series = self.series(Series {
             machine,
             point,
@@ -199,6 +201,23 @@ impl Catalogue {
             self.machines.push(name.to_owned());
             self.machines.len() - 1
         }))
+    }
+
+    /// `DE`, `de` and `D.E.` are one point, which is spelt as it was first.
+    fn spelling(&mut self, machine: usize, point: String) -> String {
+        let parts = tokens(&point).into_iter().map(|one| {
+            if one.word == Word::Number {
+                one.text + " "
+            } else {
+                one.text
+            }
+        });
+        let bare: String = parts.collect();
+        let key = if bare.is_empty() { point.clone() } else { bare };
+        self.spellings
+            .entry((machine, key))
+            .or_insert(point)
+            .clone()
     }
 
     /// Series of one name are one if their units can be converted.

@@ -156,13 +156,7 @@ impl Table {
         };
         first(|column| column.dated)
             .or_else(|| first(|column| column.label.role() == Role::Time))
-            .or_else(|| {
-                first(|column| {
-                    label::words(&column.name)
-                        .iter()
-                        .any(|word| AGE_WORDS.contains(&word.as_str()))
-                })
-            })
+            .or_else(|| first(Column::counts_age))
             .or_else(|| first(|column| column.label.seconds().is_some() && column.rises()))
             .or_else(|| {
                 first(|column| {
@@ -319,6 +313,21 @@ impl Column {
             values,
             flaw,
         }
+    }
+
+    /// Whether its heading says that it counts time or age, or else its numbers climb.
+    pub(super) fn may_be_time(&self) -> bool {
+        let steps = || self.values.windows(2).filter(|pair| pair[0] != pair[1]);
+        let rises = steps().filter(|pair| pair[0] < pair[1]).count();
+        let is_steady = 5 * rises.min(steps().count() - rises) <= steps().count();
+        self.numeric
+            && (self.role() == Role::Time && !self.name.eq_ignore_ascii_case("ns")
+                || self.counts_age()
+                || is_steady)
+    }
+
+    fn counts_age(&self) -> bool {
+        (label::words(&self.name).iter()).any(|word| AGE_WORDS.contains(&word.as_str()))
     }
 
     /// What a mapping calls it.

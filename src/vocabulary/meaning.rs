@@ -85,9 +85,7 @@ impl Meaning {
             _ if has(Word::Temperature) && (unit.is_none() || says("temp temperature")) => {
                 Self::Temperature
             }
-            _ if (has(Word::Frequency) && !is_band || in_hz && !is_band)
-                && (unit.is_none() || in_hz) =>
-            {
+            _ if !is_band && (in_hz || has(Word::Frequency) && unit.is_none()) => {
                 match (says(DRIVE) || has(Word::Speed)) && !of_vibration {
                     true => Self::Frequency,
                     false => Self::Ignore,

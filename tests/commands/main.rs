@@ -5,6 +5,7 @@ mod analyze;
 mod diagnose;
 mod fleet;
 mod history;
+mod mapping;
 mod plant;
 mod recorded;
 mod recorded_plant;

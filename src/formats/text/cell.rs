@@ -117,9 +117,16 @@ fn is_status(field: &[u8]) -> bool {
     if !field.first().is_some_and(u8::is_ascii_alphabetic) {
         return field.starts_with(b"[-") && field.contains(&b']') && !field.ends_with(b"]");
     }
-    let letters = field.iter().filter(|byte| byte.is_ascii_alphanumeric());
-    let bare: Vec<u8> = letters.map(u8::to_ascii_lowercase).collect();
-    STATUSES.iter().any(|status| status.as_bytes() == bare)
+    let (mut bare, mut length) = ([0; 16], 0);
+    for byte in field.iter().filter(|byte| byte.is_ascii_alphanumeric()) {
+        let Some(place) = bare.get_mut(length) else {
+            return false;
+        };
+        (*place, length) = (byte.to_ascii_lowercase(), length + 1);
+    }
+    STATUSES
+        .iter()
+        .any(|status| status.as_bytes() == &bare[..length])
 }
 
 pub(crate) fn is_number(field: &[u8], mark: Mark) -> bool {
@@ -132,7 +139,10 @@ pub(crate) fn is_infinity(field: &[u8]) -> bool {
 
 /// A number with a decimal comma, grouped thousands or a typographic minus.
 fn local_number(field: &[u8], mark: Mark) -> Option<f64> {
-    if !field.last()?.is_ascii_digit() || field.iter().any(|byte| b":\t;".contains(byte)) {
+    if !field.last()?.is_ascii_digit()
+        || field[0].is_ascii_alphabetic()
+        || field.iter().any(|byte| b":\t;".contains(byte))
+    {
         return None;
     }
     let (decimal, grouping) = match mark {

@@ -4,7 +4,7 @@ use super::cell::{Cell, Mark, is_infinity, resembles_number};
 use super::dialect;
 use super::dialect::{Content, Fields, PROBE_ROWS, column_of};
 use super::legend;
-use super::names::labels;
+use super::names::{labels, stack};
 use super::split;
 use super::split::{Record, is_comment, is_line_end};
 use crate::vocabulary::encoding::{code_page_warning, decode};
@@ -92,6 +92,8 @@ impl Header {
         let (mut labels, names_row) = labels(&above, is_heading, separator, &contents, needed);
         if purpose == Purpose::Recording {
             legend::complete_labels(&mut labels, &above, &contents);
+        } else if let Some(row) = names_row {
+            stack(&mut labels, &above[..row], separator, &contents);
         }
         for index in (0..above.len()).filter(|&index| Some(index) != names_row) {
             facts.take_line(&decode(above[index].text));

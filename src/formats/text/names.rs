@@ -1,5 +1,7 @@
 //! What the rows above a table call its columns.
 
+use std::collections::HashSet;
+
 use super::cell::{Cell, Mark};
 use super::dialect::{Content, PROBE_ROWS};
 use super::split::{Record, SPACES, is_comment};
@@ -90,6 +92,44 @@ pub(crate) fn labels(
         label.unit = Some(unit);
     }
     found
+}
+
+/// Where `labels` repeat, the rows `above` them say whose each is. A name there holds up to the next.
+pub(crate) fn stack(labels: &mut [Label], above: &[Record], separator: u8, contents: &[Content]) {
+    let repeats = |labels: &[Label]| {
+        let mut seen = HashSet::new();
+        (labels.iter()).any(|label| !label.name.is_empty() && !seen.insert(label.written()))
+    };
+    let mut rows = above
+        .iter()
+        .rev()
+        .map(|record| heading_fields(record, separator, contents));
+    let (width, is_wanted) = (labels.len(), repeats(labels));
+    let is_heading = |fields: &Vec<String>| {
+        let is_name = |field: &String| !Cell::parse(field.as_bytes(), Mark::Either).is_value();
+        is_wanted
+            && fields.len() >= width
+            && fields.iter().all(is_name)
+            && fields[1..].iter().any(|field| !field.is_empty())
+    };
+    while let Some(fields) = rows.next().filter(is_heading) {
+        let mut upper = Label::default();
+        for ((label, field), _) in (labels.iter_mut().zip(fields).zip(contents))
+            .skip(1)
+            .filter(|(_, content)| **content != Content::Stamps)
+        {
+            upper = if field.is_empty() {
+                upper
+            } else {
+                Label::new(&field)
+            };
+            label.unit = label.unit.take().or(upper.unit.clone());
+            label.name = [upper.name.as_str(), &label.name]
+                .join(".")
+                .trim_start_matches('.')
+                .to_owned();
+        }
+    }
 }
 
 /// In a row of names, as in `Sensor 1,RPM`, no number stands apart.

@@ -26,6 +26,8 @@ pub(crate) struct Rows<'a> {
     held_bytes: usize,
     fields: Vec<Range<usize>>,
     cells: Vec<Cell>,
+    /// The latest date and its text, which the rows of a plant repeat many times.
+    stamp: (Vec<u8>, Cell),
     /// The first line of text since the last values. It is a footer if no more values follow.
     footer: Option<(usize, String)>,
     /// The rows without a value since the last one with values.
@@ -79,6 +81,7 @@ impl<'a> Rows<'a> {
             header,
             fields: Vec::new(),
             cells: Vec::new(),
+            stamp: (Vec::new(), Cell::Gap),
             footer: None,
             empty_rows: 0,
             short_row: None,
@@ -157,11 +160,17 @@ impl<'a> Rows<'a> {
         }
         self.cells.clear();
         let columns = self.header.columns.iter().enumerate();
-        (self.cells).extend(
-            columns.map(|(index, column)| {
-                Cell::parse(field(record, &self.fields, index), column.mark)
-            }),
-        );
+        self.cells.extend(columns.map(|(index, column)| {
+            let text = field(record, &self.fields, index);
+            if column.content != Content::Stamps {
+                return Cell::parse(text, column.mark);
+            }
+            if self.stamp.0 != text {
+                text.clone_into(&mut self.stamp.0);
+                self.stamp.1 = Cell::parse(text, column.mark);
+            }
+            self.stamp.1
+        }));
         // A number that is cut off, such as `1.5e`, is not a word.
         let torn = !has_line_end
             && record

@@ -6,7 +6,8 @@ use super::*;
 use crate::attention::AttentionKind::{LevelStep, Sensor, Stale, UnexplainedLines};
 use crate::bearing::Geometry;
 use crate::model::Random;
-use crate::recording::{Event, Unit};
+use crate::plant::installation::Event;
+use crate::vocabulary::unit::Unit;
 
 type Channels = Vec<Vec<f32>>;
 

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::forecast::wear::FleetRun;
 use crate::pipeline::Error;
-use crate::recording::{InputError, Table, read_table};
+use crate::plant::error::InputError;
+use crate::tables::table::{Table, read_table};
 
 const FAILED: [&str; 4] = ["failed", "failure", "fail", "f"];
 const SURVIVED: [&str; 7] = [

@@ -55,6 +55,11 @@ fn stretches(texts: &[&str], context: Context) -> Vec<Vec<Stretch>> {
         .iter()
         .map(|text| Spelling::new(text, &known))
         .collect();
+    let measured = spellings.iter().filter(|one| one.has_quantity());
+    let machines: HashSet<&str> = measured
+        .filter_map(|one| Some(one.text_of(one.open_levels().last()?)))
+        .collect();
+    (spellings.iter_mut()).for_each(|one| one.shorten_to(&machines));
     let levels: Vec<Vec<Range<usize>>> = spellings.iter().map(Spelling::open_levels).collect();
     let mut parents: HashMap<&str, HashSet<&str>> = HashMap::new();
     for (spelling, levels) in spellings.iter().zip(&levels) {
@@ -162,6 +167,8 @@ mod tests {
                 "accelerationRms/x velocityRms/y temperature",
                 ",,accelerationRms,x",
             ),
+            ("P101-AT-02.PV P101-VT-01.PV", "P101,02,AT,"),
+            ("Channel1.P-101.DE_Vel Channel1.F-7.DE_Vel", "P-101,DE,Vel,"),
             ("sensor-1 sensor-2", "sensor-1,,,"),
             ("P-101/ch1/rms P-101/ch2/rms", "P-101,ch1,rms,"),
         ] {

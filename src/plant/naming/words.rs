@@ -145,19 +145,34 @@ impl<'a> Spelling<'a> {
     }
 
     fn mark_points(&mut self) {
+        let has_place = self.tokens.iter().any(|one| one.word == Word::Place);
         for index in 0..self.tokens.len() {
             let word = self.tokens[index].word;
             let is_lettered = self.continues(index + 1)
                 && self.slots[index + 1].is_none()
                 && self.tokens[index + 1].text.len() == 1;
             let is_counted = self.is_numbered(index) || is_lettered;
-            // `VIB1` and `VIB2` are two sensors.
-            let is_gauge = word == Word::Level
-                && self.is_numbered(index)
-                && self.gap(index + 1).is_empty()
-                && index > 0;
+            // `VIB1` and `VT-02` count sensors.
+            let is_gauge = matches!(
+                word,
+                Word::Level | Word::Velocity | Word::Acceleration | Word::Temperature
+            ) && self.is_numbered(index)
+                && self.tokens[index + 1].text.len() <= 2
+                && !self.leads_to_quantity(index + 1)
+                && index > 0
+                && !has_place;
             if is_gauge && self.slots[index + 1].is_some() {
                 self.slots[index + 1] = Some(Slot::Point);
+            }
+            // Before a machine and its place, a channel is that of a server.
+            if word == Word::Probe
+                && is_counted
+                && has_place
+                && index == 0
+                && self.tokens[2..].iter().any(|one| one.word == Word::Number)
+            {
+                self.fill(0..2, Slot::Any);
+                continue;
             }
             if word != Word::Place && !(word == Word::Probe && is_counted) {
                 continue;
@@ -174,7 +189,7 @@ impl<'a> Spelling<'a> {
                         || first == index
                             && lists("end side", &self.tokens[index].text)
                             && before.word != Word::Number);
-                if !says_which && !(before.word == Word::Part && is_of_a_machine) {
+                if !(says_which || before.word == Word::Part && is_of_a_machine) {
                     break;
                 }
                 first -= 1;
@@ -233,6 +248,32 @@ impl<'a> Spelling<'a> {
 
     pub(super) fn fill(&mut self, level: Range<usize>, slot: Slot) {
         self.slots[level].fill(Some(slot));
+    }
+
+    /// Claims the words after a machine's name that one of `machines` has without them, as a
+    /// quantity that is not known and the number of its sensor.
+    pub(super) fn shorten_to(&mut self, machines: &HashSet<&str>) {
+        let Some(level) = self.open_levels().pop().filter(|_| !self.has_quantity()) else {
+            return;
+        };
+        let ends = (level.start + 1..level.end)
+            .filter(|&end| !self.gap(end).is_empty() && self.tokens[end].word != Word::Number);
+        if let Some(end) = ends
+            .into_iter()
+            .find(|&end| machines.contains(self.text_of(&(level.start..end))))
+        {
+            for index in end..level.end {
+                self.slots[index] = Some(if self.tokens[index].word == Word::Number {
+                    Slot::Point
+                } else {
+                    Slot::Quantity
+                });
+            }
+        }
+    }
+
+    pub(super) fn has_quantity(&self) -> bool {
+        self.slots.contains(&Some(Slot::Quantity))
     }
 
     /// Where no machine is named, each sensor stands for one.

@@ -5,8 +5,9 @@ use anyhow::{Context, bail};
 use super::Assets;
 use crate::order::{sort_by, sort_by_number};
 use crate::predict::LARGEST;
-use crate::recording::Table;
 use crate::simulate::cases::PUMP_SENSORS;
+use crate::tables::table::Table;
+use crate::vocabulary::date::Zone;
 
 /// Among several columns, one with such a name needs no choosing.
 const PLAIN_NAMES: [&str; 2] = ["value", "measurement"];
@@ -50,6 +51,7 @@ pub(crate) struct Series {
     pub(crate) unit_s: Option<f64>,
     /// The Unix time of time zero, for a table of dates.
     pub(crate) origin_s: Option<f64>,
+    pub(crate) zone: Option<Zone>,
     /// The number of rows without a reading.
     pub(crate) gaps: usize,
     pub(crate) warnings: Vec<String>,
@@ -134,6 +136,7 @@ impl Series {
             origin_s: clock
                 .is_some_and(|column| column.on_calendar)
                 .then_some(origin),
+            zone: clock.and_then(|column| column.calendar.zone),
             gaps: own_rows.len() - rows.len(),
             warnings,
         })

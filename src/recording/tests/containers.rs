@@ -198,3 +198,39 @@ fn tdms_is_read_as_daqmx_logs_it_and_interleaved_in_either_byte_order() {
         assert_eq!(recording.rate_hz, Some(25_600.0));
     }
 }
+
+#[test]
+fn a_tdms_scale_counts_on_a_group_and_in_a_later_segment() {
+    let [drive, _] = signal();
+    let raw: Vec<u8> = (drive.iter())
+        .flat_map(|sample| (sample * 4.0).to_le_bytes())
+        .collect();
+    let scale = [
+        ("NI_Scale[0]_Scale_Type", json!("Linear")),
+        ("NI_Scale[0]_Linear_Slope", json!(0.25)),
+        ("NI_Scale[0]_Linear_Y_Intercept", json!(0)),
+    ];
+    let own = channel(
+        little,
+        "drive",
+        &[(20, 4), (9, 4), (1, 4), (drive.len() as u64, 8)],
+        &[],
+    );
+    let later = channel(little, "drive", &[(0xFFFF_FFFF, 4)], &scale);
+    let group = [
+        &little(6, 4),
+        &b"/'Log'"[..],
+        &later[4 + "/'Log'/'drive'".len()..],
+    ]
+    .concat();
+    for scaled in [later, group] {
+        let file = [
+            segment(0x0E, little, std::slice::from_ref(&own), &raw),
+            segment(0x02, little, &[scaled], &[]),
+        ];
+        assert_eq!(
+            samples(&parse(file.concat()).unwrap()),
+            std::slice::from_ref(&drive)
+        );
+    }
+}

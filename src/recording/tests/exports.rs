@@ -196,3 +196,37 @@ fn channels_that_are_alike_at_one_distance_are_not_unwrapped() {
         4
     );
 }
+
+#[test]
+fn a_route_analyser_s_printout_runs_down_its_pairs_of_columns() {
+    let mut signal = ringing(2048, 1);
+    signal[700] = 5.9e-5;
+    let pair = |index: usize| {
+        format!(
+            "{:9.1} {:>12}",
+            index as f64 / 7.68,
+            format!("{:e}", signal[index]).replace("e-5", "-5")
+        )
+    };
+    let row = |row: usize| {
+        [0, 512, 1024, 1536]
+            .map(|first| pair(first + row))
+            .join(" ")
+            + "\n"
+    };
+    let head = format!(
+        "Amplitude: Acceleration in G-s\n\n{}\n---------\n",
+        " Time (mS) Amplitude".repeat(4)
+    );
+    let text = head + &(0..512).map(row).collect::<String>();
+    let recording = parse(&text).unwrap();
+    assert_eq!(samples(&recording), [signal.clone()]);
+    assert_eq!(
+        (recording.rate_hz, recording.channels[0].unit),
+        (Some(7680.0), "g".parse().ok())
+    );
+    assert_says(
+        parse(text.repeat(2)).unwrap_err(),
+        &["line 521", "several recordings"],
+    );
+}

@@ -13,6 +13,7 @@ mod long;
 mod real;
 mod rigs;
 mod tables;
+mod trees;
 
 use std::path::{Path, PathBuf};
 

@@ -3,7 +3,7 @@
 use crate::forecast::Quantiles;
 use crate::forecast::wear::METHOD;
 use crate::pipeline::{Analysis, Run};
-use crate::recording::Work;
+use crate::plant::installation::Work;
 use crate::report::figure::{Axis, Color, Figure, HeatMap, Layer, Panel};
 use crate::report::names;
 use crate::report::summary::Summary;

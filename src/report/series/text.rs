@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::predict::Status;
 use crate::predict::command::{FilterName, ModelName, Prediction, Series};
 use crate::report::words::{self, percent, plural, significant};
+use crate::vocabulary::date::{Date, Zone};
 
 /// A shape or a cause less likely than this is not named.
 const NOTABLE: f64 = 0.05;
@@ -28,12 +29,12 @@ pub(super) fn length(series: &Series, time: f64) -> String {
 
 /// A point in time.
 pub(super) fn moment(series: &Series, time: f64) -> String {
-    let date = series
-        .origin_s
-        .and_then(|origin| jiff::Timestamp::from_second((origin + time) as i64).ok());
-    match date {
-        Some(date) if series.last_time() > DAYS_ONLY_S => date.strftime("%Y-%m-%d").to_string(),
-        Some(date) => date.strftime("%Y-%m-%d %H:%M").to_string(),
+    // Scripts read these dates, and UTC needs no label.
+    let zone = series.zone.filter(|&zone| zone != Zone::UTC);
+    let date = (series.origin_s).and_then(|origin| Date::from_unix(origin + time, zone));
+    match date.map(Date::in_words) {
+        Some(date) if series.last_time() > DAYS_ONLY_S => date.split(' ').take(1).collect(),
+        Some(date) => date,
         None => format!("{} = {}", series.time_name, significant(time, 5)),
     }
 }

@@ -6,13 +6,15 @@ mod plant;
 use serde::Serialize;
 
 use crate::bearing::Fault;
+use crate::folders::snapshot::PassedOver;
+use crate::folders::timing::Timing;
 use crate::forecast::compared::{Fit, Method};
 use crate::forecast::wear;
 use crate::metrics::{Scores, mape};
 use crate::monitor::{Rule, paper};
 use crate::pipeline::comparison::Protocol;
 use crate::pipeline::{Analysis, FORMAT, Options, feature_name, quality};
-use crate::recording::{PassedOver, Rig, Timing};
+use crate::plant::rig::Rig;
 
 pub(crate) use assessment::{Assessment, DatedMoment, later};
 #[cfg(feature = "cli")]

@@ -1,9 +1,12 @@
 //! Proposes a mapping from some rows of a table. A key that the user has given stays.
 
+mod heading;
 mod owners;
+mod patterns;
 mod separation;
 mod times;
 mod values;
+mod wide;
 
 use std::collections::HashSet;
 
@@ -29,6 +32,7 @@ pub(super) struct Proposal {
 
 struct Guess<'a> {
     table: &'a Table,
+    given: Mapping,
     mapping: Mapping,
     /// Each row's time.
     times_s: Vec<Option<f64>>,
@@ -112,6 +116,7 @@ impl<'a> Guess<'a> {
     fn new(table: &'a Table, given: &Mapping, is_message: bool) -> Self {
         Self {
             table,
+            given: given.clone(),
             mapping: given.clone(),
             times_s: vec![None; table.lines.len()],
             is_message,

@@ -13,11 +13,12 @@ use crate::tables::gather::{Gatherer, Keep};
 use crate::tables::table::{Column, Table};
 use crate::vocabulary::error::{Flaw, quoted};
 use crate::vocabulary::file_name::time_in;
-use crate::vocabulary::label::Role;
+use crate::vocabulary::label::{Label, Role};
+use crate::vocabulary::meaning::Meaning;
 use crate::vocabulary::stamp::{Calendar, DateOrder, SHEET_DAYS, Stamp, Timeline};
 
 /// Words of a heading whose numbers may be Unix times.
-const TIME_WORDS: &str = "t ts tst time timestamp stamp date datetime epoch unix utc at received created zeit tm dt when";
+const TIME_WORDS: &str = "t ts tst time timestamp stamp date datetime epoch unix utc at received created zeit tm dt when clock last seen";
 /// Such a time says when a reading was passed on, or what was asked for.
 const SECOND_HAND: &str = "received receive arrival arrived ingest ingested ingestion enqueued inserted created updated modified exported server stop end installed";
 /// So many rows show whether a file holds levels, which come at least so many seconds apart.
@@ -160,13 +161,24 @@ impl Guess<'_> {
                 Vec::new(),
             ));
         }
+        if table
+            .columns
+            .iter()
+            .filter(|column| Stamp::parse(column.name.as_bytes()).is_some())
+            .count()
+            > 1
+        {
+            return Err(Flaw::new(
+                "the dates are headings; transpose the table, so that each time has a row",
+            ));
+        }
         if time.label.is_frequency() || time.says("order orders cpm") {
             return Err(Flaw::new(format!(
                 "this is a spectrum, since its rows go by {} and not by time; give waveforms, or a table of overall levels over time",
                 quoted(&time.name)
             )));
         }
-        if time.meaning().is_some_and(|meaning| meaning.is_level()) || !time.numeric {
+        if time.meaning().is_some_and(|meaning| meaning.is_level()) || !time.may_be_time() {
             return Err(Flaw::new(
                 "a table of levels needs a column of times, such as 2024-03-25 14:05 or Unix times; name it in rig.toml:\n  [mapping]\n  time = \"COLUMN\"",
             ));
@@ -285,9 +297,7 @@ pub(crate) fn holds_levels(path: &Path) -> bool {
     let has_level = |column: &Column| {
         column.numeric && column.meaning().is_some_and(|one| one.is_level()) && !swings(column)
     };
-    if table.columns.iter().any(has_samples)
-        || table.columns.iter().any(swings) && !table.columns.iter().any(has_level)
-    {
+    if table.columns.iter().any(has_samples) {
         return false;
     }
     let mut guess = Guess::new(&table, &Mapping::default(), false);
@@ -324,6 +334,21 @@ pub(crate) fn holds_levels(path: &Path) -> bool {
         .iter()
         .any(|column| has_level(column) || column.says("value"));
     let is_list = names.is_some_and(|names| names * LEAST_SAMPLES > rows) || rows < LEAST_SAMPLES;
-    span_s >= PROBE.1 * rows as f64 && (is_dated || has_value)
-        || is_list && has_value && (is_dated || names > Some(1))
+    let is_slow = span_s >= PROBE.1 * rows as f64;
+    let names_level = |column: &Column| {
+        column
+            .distinct()
+            .into_iter()
+            .any(|text| Meaning::of(&Label::new(text)).is_some_and(Meaning::is_level))
+    };
+    let is_steady = !table.columns.iter().any(swings)
+        || table.columns.iter().any(has_level)
+        || is_dated
+            && table
+                .columns
+                .iter()
+                .filter(|column| !column.numeric)
+                .any(names_level);
+    is_slow && is_dated
+        || is_steady && has_value && (is_slow || is_list && (is_dated || names > Some(1)))
 }

@@ -1,14 +1,10 @@
 //! Which columns hold values, their units and their qualities.
 
-use std::collections::HashSet;
-
 use super::Guess;
-use crate::formats::text::cell::Cell;
-use crate::plant::mapping::Series;
-use crate::plant::naming::{self, Context};
+use crate::formats::text::cell::{Cell, Mark};
 use crate::tables::series::meaning_of_heading;
 use crate::tables::table::Column;
-use crate::vocabulary::label::{Label, Role, Standing, is_unit, lists, words};
+use crate::vocabulary::label::{Label, is_unit, lists, words};
 use crate::vocabulary::lexicon::{Word, tokens};
 use crate::vocabulary::meaning::{Meaning, degrees, flag, vibration_unit};
 
@@ -16,11 +12,11 @@ use crate::vocabulary::meaning::{Meaning, degrees, flag, vibration_unit};
 const VALUES: &str = "value values val floatvalue doublevalue realvalue varvalue valuey numericvalue intvalue messwert wert valor valeur valore \
     reading measurement state v avg average mean max maximum last y";
 /// Words that may stand beside them.
-const OF_A_VALUE: &str = "float double dbl int integer real numeric num number long measure measured tag data payload sensor metric point item eu scaled";
+const OF_A_VALUE: &str = "var float double dbl int integer real numeric num number long measure measured tag data payload sensor metric point item eu scaled";
 const UNITS: &str = "unit units uom eu engunits einheit unidad unité";
 const QUALITIES: &str = "quality opcquality dataintegrity integrity qc qualität calidad qualité valid validity questionable";
 /// Under these, `Alarm` is no bad quality, so the texts must show that one is meant.
-const STATUSES: &str = "status statuscode q";
+const STATUSES: &str = "status statuscode q good";
 const QUALITY_WORDS: &str = "good bad uncertain ok error valid invalid stale gut schlecht";
 /// What OPC, historians and their exports write for a good value.
 const GOOD_CODES: [f64; 6] = [192.0, 128.0, 100.0, 0.0, 3.0, 1.0];
@@ -34,12 +30,12 @@ impl Column {
                 .unwrap_or(&self.name),
         );
         let is_nested = self.name.contains('.') && own.len() > 1;
-        own.retain(|word| {
-            !lists(OF_A_VALUE, word)
-                && !(is_nested
-                    && !lists(VALUES, word)
-                    && tokens(word).iter().all(|one| one.word == Word::Filler))
-        });
+        let is_envelope = |word: &str| {
+            is_nested
+                && !lists(VALUES, word)
+                && tokens(word).iter().all(|one| one.word == Word::Filler)
+        };
+        own.retain(|word| !lists(OF_A_VALUE, word) && !is_envelope(word));
         own.dedup();
         let [word] = &own[..] else {
             return None;
@@ -54,7 +50,7 @@ impl Column {
                 unit: Some((**text).to_owned()),
             };
             is_unit(text)
-                || degrees(text).is_some() && text.len() > 1
+                || degrees(text).is_some() && (text.len() > 1 || self.says(UNITS))
                 || vibration_unit(&label).is_some() && text.len() < 12 && !text.contains('_')
         };
         let texts = self.distinct();
@@ -91,14 +87,21 @@ impl Column {
             return is_code.then(|| Vec::from_iter((good != 192.0).then(|| good.to_string())));
         }
         let is_quality = |text: &&str| {
-            words(text)
-                .first()
-                .is_some_and(|word| lists(QUALITY_WORDS, word))
-                || Cell::parse(text.as_bytes(), crate::formats::text::cell::Mark::Either)
-                    == Cell::Gap
+            words(text).first().is_some_and(|word| {
+                lists(QUALITY_WORDS, word) || word.starts_with("0x") && word.len() == 10
+            }) || Cell::parse(text.as_bytes(), Mark::Either) == Cell::Gap
         };
-        if is_headed && !texts.is_empty() && texts.iter().all(|text| flag(text).is_some()) {
-            let is_good = |text: &&&str| flag(text) != Some(self.says("questionable"));
+        let is_flagged = is_headed || lists("q good", &self.name.to_lowercase());
+        if is_flagged && !texts.is_empty() && texts.iter().all(|text| flag(text).is_some()) {
+            let good = !self.says("questionable");
+            if good
+                && texts
+                    .iter()
+                    .all(|text| lists("true false", &text.to_lowercase()))
+            {
+                return Some(Vec::new());
+            }
+            let is_good = |text: &&&str| flag(text) == Some(good);
             return Some(
                 texts
                     .iter()
@@ -143,176 +146,73 @@ impl Guess<'_> {
                 .for_each(|good| self.mapping.good.push(good));
         }
         if self.mapping.value.is_open() {
-            let has_numbers =
-                |column: &&Column| !column.dated && column.values.iter().any(Option::is_some);
-            let plain: Vec<(usize, &Column)> = columns()
-                .filter(has_numbers)
-                .filter_map(|column| Some((column.plainness()?, column)))
-                .collect();
-            let is_level = |column: &Column| {
-                column.numeric
-                    && column.plainness().is_none()
-                    && meaning_of_heading(&column.described()).is_some_and(Meaning::is_level)
-            };
-            let Some(&(rank, best)) = plain.iter().min_by_key(|(rank, _)| *rank) else {
-                let names_quantities = |column: &Column| {
-                    !column.numeric
-                        && column.distinct().iter().any(|text| {
-                            Meaning::of(&Label::new(text)).is_some_and(Meaning::is_level)
-                        })
-                };
-                let unknown: Vec<&Column> = columns()
-                    .filter(|column| {
-                        column.numeric
-                            && !column.dated
-                            && column.meaning().is_none_or(|one| one == Meaning::Vibration)
-                    })
-                    .collect();
-                if let [only] = unknown[..]
-                    && columns().any(names_quantities)
-                    && !columns().any(|column| is_level(column) && column.name != only.name)
-                {
-                    self.mapping.value.push(only.heading());
-                }
-                return;
-            };
-            if columns().any(|column| is_level(column) && (rank > 0 || column.meaning().is_some()))
-            {
-                return;
-            }
-            // A database may have a column for each type, of which a row fills one.
-            let is_apart = |other: &Column| {
-                other
-                    .values
-                    .iter()
-                    .zip(&best.values)
-                    .all(|(own, best)| own.is_none() || best.is_none())
-            };
-            self.mapping.value.push(best.heading());
-            plain
-                .iter()
-                .filter(|(_, other)| is_apart(other))
-                .for_each(|(_, other)| self.mapping.value.push(other.heading()));
+            self.choose_values();
         }
     }
 
-    /// Headings are tags if they name several machines.
-    pub(super) fn split_headings(&mut self) {
-        if !self.mapping.pattern.is_open()
-            || !self.mapping.tag.is_empty()
-            || self.mapping.gives(crate::plant::pattern::Slot::Machine)
-            || !self.mapping.value.is_empty()
+    /// Only a narrow table has any.
+    fn choose_values(&mut self) {
+        let (table, free) = (self.table, self.free());
+        let columns = || {
+            free.iter()
+                .map(|&column| &table.columns[column])
+                .filter(|column| !column.dated)
+        };
+        let has_numbers =
+            |column: &&Column| !column.dated && column.values.iter().any(Option::is_some);
+        let plain: Vec<(usize, &Column)> = columns()
+            .filter(has_numbers)
+            .filter_map(|column| Some((column.plainness()?, column)))
+            .collect();
+        let is_level = |column: &Column| {
+            column.numeric
+                && column.plainness().is_none()
+                && meaning_of_heading(&column.described()).is_some_and(Meaning::is_level)
+        };
+        let Some(&(rank, best)) = plain.iter().min_by_key(|(rank, _)| *rank) else {
+            let names_quantities = |column: &Column| {
+                !column.numeric
+                    && column
+                        .distinct()
+                        .iter()
+                        .any(|text| Meaning::of(&Label::new(text)).is_some_and(Meaning::is_level))
+            };
+            let unknown: Vec<&Column> = columns()
+                .filter(|column| {
+                    column.numeric
+                        && !column.dated
+                        && column.meaning().is_none_or(|one| one == Meaning::Vibration)
+                })
+                .collect();
+            if let [only] = unknown[..]
+                && columns().any(names_quantities)
+                && !columns().any(|column| is_level(column) && column.name != only.name)
+            {
+                self.mapping.value.push(only.heading());
+            }
+            return;
+        };
+        if columns().any(|column| is_level(column) && (rank > 0 || column.meaning().is_some())) {
+            return;
+        }
+        // A database may have a column for each type, of which a row fills one.
+        let is_apart = |other: &Column| {
+            other
+                .values
+                .iter()
+                .zip(&best.values)
+                .all(|(own, best)| own.is_none() || best.is_none())
+        };
+        if plain
+            .iter()
+            .any(|&(own, other)| own == rank && other.name != best.name && !is_apart(other))
         {
             return;
         }
-        let columns: Vec<&Column> = self
-            .free()
-            .into_iter()
-            .map(|column| self.column(column))
-            .filter(|column| !column.dated && !column.label.name.is_empty())
-            .collect();
-        let mut seen = HashSet::new();
-        let headings: Vec<&str> = columns
+        self.mapping.value.push(best.heading());
+        plain
             .iter()
-            .map(|column| column.name.as_str())
-            .filter(|name| seen.insert(*name))
-            .collect();
-        let names = naming::names(&headings, Context::default());
-        let is_level = |heading: &str| {
-            columns.iter().any(|column| {
-                column.name == heading && column.meaning().is_some_and(Meaning::is_level)
-            })
-        };
-        let levels = || {
-            headings
-                .iter()
-                .zip(&names)
-                .filter(|(heading, _)| is_level(heading))
-                .map(|(_, names)| names)
-        };
-        let machines: HashSet<&str> = levels().map(|names| names.machine.as_str()).collect();
-        let is_code = |name: &&str| {
-            let own = tokens(name);
-            own.iter().any(|one| {
-                one.word == Word::Number
-                    && (one.text.len() > 1 || own.iter().any(|one| one.word == Word::Part))
-            }) && own.len() > 1
-        };
-        let has_points = levels().all(|names| !names.point.is_empty());
-        let is_part = |name: &&str| tokens(name).iter().all(|one| one.word == Word::Part);
-        let are_machines = machines.iter().any(is_code)
-            && levels().all(|names| !names.quantity.is_empty() || has_points)
-            || has_points
-                && !machines.iter().any(is_part)
-                && levels().all(|names| !names.quantity.is_empty());
-        if machines.len() > 1 && !machines.contains("") && are_machines {
-            self.mapping.pattern.0 = Some(naming::propose(&headings, Context::default()));
-        }
-    }
-
-    /// Lists each column that is not what its heading says.
-    pub(super) fn list_exceptions(&mut self) {
-        let (table, is_split) = (
-            self.table,
-            self.mapping.tag.is_empty() && !self.mapping.pattern.is_empty(),
-        );
-        let (free, values) = (self.free(), table.value_columns());
-        let is_named =
-            |column: &Column| column.numeric && column.meaning().is_some_and(Meaning::is_level);
-        let sure = || {
-            free.iter()
-                .map(|&column| &table.columns[column])
-                .filter(|column| is_named(column))
-        };
-        let (has_sure, has_unit) = (
-            sure().next().is_some(),
-            sure().any(|column| column.meaning() != Some(Meaning::Vibration)),
-        );
-        for &place in &free {
-            let column = &table.columns[place];
-            let numbers = || column.values.iter().flatten();
-            let counts = numbers().all(|number| number.fract() == 0.0)
-                && numbers().is_sorted()
-                && numbers().count() > 8;
-            let is_odd = numbers().any(|&number| number < 0.0) || counts;
-            let is_empty = column.cells.iter().all(|&cell| cell == Cell::Gap);
-            let holds_levels = column.numeric
-                && !column.dated
-                && (values.contains(&place) || column.meaning().is_some());
-            let said = meaning_of_heading(&column.described());
-            let meaning = match said {
-                Some(Meaning::Ignore) => continue,
-                Some(Meaning::Running)
-                    if column.says("uptime")
-                        && column.distinct().iter().any(|text| flag(text).is_none()) =>
-                {
-                    Meaning::Ignore
-                }
-                Some(Meaning::Running) => continue,
-                _ if is_empty => continue,
-                Some(_) if !holds_levels => Meaning::Ignore,
-                None if !holds_levels && !is_split => continue,
-                None if !holds_levels => Meaning::Ignore,
-                Some(_) if column.meaning().is_none() && has_sure && is_odd => Meaning::Ignore,
-                None if self.mapping.value.is_empty()
-                    && !is_split
-                    && !has_unit
-                    && !(has_sure && is_odd)
-                    && !counts
-                    && column.role() == Role::Unknown
-                    && column.label.standing() == Standing::Unclear =>
-                {
-                    Meaning::Vibration
-                }
-                _ => continue,
-            };
-            self.mapping.series.insert(
-                column.heading(),
-                Series {
-                    quantity: Some(meaning),
-                    ..Series::default()
-                },
-            );
-        }
+            .filter(|(_, other)| is_apart(other))
+            .for_each(|(_, other)| self.mapping.value.push(other.heading()));
     }
 }

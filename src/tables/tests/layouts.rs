@@ -11,8 +11,12 @@ const PLANT: [&str; 4] = [
 fn one_plant_reads_the_same_in_every_layout() {
     for text in [
         "time,machine,point,velocity (mm/s)\n@0,P-1,DE,1\n@0,P-1,NDE,2\n@1,P-1,DE,3\n@1,F-20,DE,4\n",
-        "Date;Equipment;Location;Overall;Unit\n@1;P-1;DE;3;mm/s\n@0;P-1;DE;1;mm/s\n@0;P-1;NDE;2;mm/s\n@1;F-20;DE;4;mm/s\n",
+        "Date;Equipment;Location;Overall;Unit\n@1;P-1;DE;3;mm/s\n@0;P-1;de.;1;mm/s\n@0;P-1;NDE;2;mm/s\n@1;F-20;DE;4;mm/s\n",
         "Tag,Time,Value,Units\nP-1.DE.VEL,@0,1,mm/s\nP-1.NDE.VEL,@0,2,mm/s\nP-1.DE.VEL,@1,0.003,m/s\nF-20.DE.VEL,@1,4,mm/s\nF-20.DE.BATTERY,@1,-4,V\n",
+        ";P-1;;F-20\ntime;DE;NDE;DE\n;mm/s;mm/s;mm/s\n@0;1;2;\n@1;3;;4\n",
+        r#"P-1 {"metrics": [{"name": "DE/vel_mm_s", "t": "@0", "value": 1}, {"name": "NDE/vel_mm_s", "t": "@0", "value": 2}]}
+        P-1 {"metrics": [{"name": "DE/vel_mm_s", "t": "@1", "value": 3}]}
+        F-20 {"metrics": [{"name": "DE/vel_mm_s", "t": "@1", "value": 4}]}"#,
         "time,P-1.DE.VEL [mm/s],P-1.NDE.VEL [mm/s],F-20.DE.VEL [mm/s]\n@0,1,2,\n@1,3,,4\n",
         "time,asset,b,vel\n1738540800000000000,P-1,DE,1 mm/s\n1738540800000000000,P-1,NDE,2 mm/s\n1738544400000000000,P-1,DE,3 mm/s\n1738544400000000000,F-20,DE,4 mm/s\n",
         r#"{"P-1": {"DE": [{"ts": "@0", "vel_mm_s": 1}, {"ts": "@1", "vel_mm_s": 3}], "NDE": [{"ts": "@0", "vel_mm_s": 2}]}, "F-20": {"DE": [{"ts": "@1", "vel_mm_s": 4}]}}"#,
@@ -54,6 +58,7 @@ fn a_bad_quality_is_a_gap_and_an_alarm_is_not() {
         ("dataintegrity", "192", "0", "NaN"),
         ("quality", "0", "16", "NaN"),
         ("Status", "Good", "Uncertain_LastUsableValue", "NaN"),
+        ("StatusCode", "0x00000000", "0x80000000", "NaN"),
         ("Status", "OK", "Alarm", "99"),
         ("Status", "0", "2", "99"),
     ] {

@@ -31,6 +31,10 @@ fn what_cannot_be_read_for_sure_is_refused_with_what_to_do() {
             "[mapping.series]\n  \"battery\" =",
         ),
         ("time,rms (g)\n01/02/2025,1\n01/03/2025,1\n", "--date-order"),
+        (
+            "asset,2025-02-03,2025-02-04\nA,1,2\nB,3,1\nC,2,2\n",
+            "transpose",
+        ),
         (&format!("time (h),wer,rms (g)\n{turns}"), "point = \"wer\""),
     ] {
         let message = read(&[("a.csv", text)]).unwrap_err().to_string();

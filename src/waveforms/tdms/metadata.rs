@@ -50,7 +50,6 @@ pub(super) struct Object {
     pub(super) path: Path,
     pub(super) properties: BTreeMap<String, Property>,
     pub(super) index: Option<Index>,
-    pub(super) scales: Vec<Vec<f64>>,
     pub(super) track: Option<Track>,
     has_data: bool,
     is_listed: bool,

@@ -4,6 +4,7 @@
 mod metadata;
 mod scaling;
 
+use std::collections::HashMap;
 use std::io::{self, BufRead, Read};
 
 use metadata::{Catalogue, Index, Object, Property, damaged};
@@ -67,7 +68,23 @@ pub(super) fn read(
         }
         io::copy(&mut raw, &mut io::sink())?;
     }
-    for object in catalogue.objects {
+    // A channel without scales has those of its group, or else of the file.
+    let scaled: HashMap<_, _> = (catalogue
+        .objects
+        .iter()
+        .filter(|object| scaling::are_stated(&object.properties)))
+    .map(|object| {
+        (
+            object.path.clone(),
+            scaling::polynomials(&object.properties),
+        )
+    })
+    .collect();
+    for mut object in catalogue.objects {
+        let scales = (0..=object.path.len())
+            .rev()
+            .find_map(|depth| scaled.get(&object.path[..depth]));
+        object.finish(scales.map_or(Some(&[][..]), Option::as_deref));
         // A group's or a channel's `name` only repeats its path.
         for (name, property) in object
             .properties
@@ -194,35 +211,42 @@ impl Object {
         if self.track.is_some() {
             return;
         }
-        let mut label = if kind == Kind::Instant {
+        let label = if kind == Kind::Instant {
             Label::new("time (s)")
         } else {
             label_of(&self.path)
         };
-        let scales = scaling::polynomials(&self.properties);
-        if scales.is_none() {
-            // Raw counts still show a bearing's faults, but they are not in the stated unit.
-            self.properties.remove("unit_string");
+        self.track = Some(Track::new(self.with_unit(label), "sample", 0));
+    }
+
+    fn with_unit(&self, label: Label) -> Label {
+        match self.properties.get("unit_string") {
+            Some(Property::Text(unit)) if label.unit.is_none() && !unit.is_empty() => Label {
+                unit: Some(unit.clone()),
+                ..label
+            },
+            _ => label,
         }
-        if let Some(Property::Text(unit)) = self.properties.get("unit_string") {
-            label.unit = label
-                .unit
-                .or(Some(unit.clone()).filter(|unit| !unit.is_empty()));
-        }
-        (self.scales, self.track) = (
-            scales.unwrap_or_default(),
-            Some(Track::new(label, "sample", 0)),
-        );
     }
 
     fn extend(&mut self, values: &[f64]) {
         if let Some(track) = &mut self.track {
-            track.extend(
-                values
-                    .iter()
-                    .map(|&value| scaling::apply(&self.scales, value)),
-                track.len() + 1,
-            );
+            track.extend(values.iter().copied(), track.len() + 1);
         }
+    }
+
+    /// The scales and the unit may come in any segment. Without `scales`, they are of a kind that is not known.
+    fn finish(&mut self, scales: Option<&[Vec<f64>]>) {
+        let Some(mut track) = self.track.take() else {
+            return;
+        };
+        track.label = self.with_unit(track.label);
+        match scales {
+            Some(scales) => (track.samples.iter_mut())
+                .for_each(|sample| *sample = scaling::apply(scales, (*sample).into()) as f32),
+            // Raw counts still show a bearing's faults, but they are not in the stated unit.
+            None => (track.label.unit, _) = (None, self.properties.remove("unit_string")),
+        }
+        self.track = Some(track);
     }
 }

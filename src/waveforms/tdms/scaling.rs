@@ -7,6 +7,11 @@ use super::metadata::Property;
 /// No chain of scales and no polynomial is longer.
 const MOST: usize = 16;
 
+pub(super) fn are_stated(properties: &BTreeMap<String, Property>) -> bool {
+    let is_scaled = matches!(properties.get("NI_Scaling_Status"), Some(Property::Text(status)) if status == "scaled");
+    is_scaled || properties.keys().any(|name| name.starts_with("NI_Scale["))
+}
+
 /// The polynomials to apply in turn, each from its constant term up. `None` if a scale is of
 /// another kind, such as a thermocouple's.
 pub(super) fn polynomials(properties: &BTreeMap<String, Property>) -> Option<Vec<Vec<f64>>> {

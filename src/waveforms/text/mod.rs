@@ -2,6 +2,7 @@
 //! way in.
 
 mod clock;
+mod folded;
 mod log;
 mod lvm;
 mod rewrite;
@@ -26,6 +27,8 @@ pub(super) fn read_recording(
     let (rewrite, known): (Box<dyn Rewrite>, _) =
         if let Some((segments, known)) = lvm::open(source.window())? {
             (Box::new(segments), known)
+        } else if let Some(fold) = folded::Fold::of(&source) {
+            return fold.read(source, options);
         } else if wide::suits(&source) {
             return wide::read(source, options);
         } else if let Some((pattern, known)) = log::open(&source) {
