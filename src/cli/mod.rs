@@ -44,8 +44,8 @@ enum Command {
     Analyze(analyze::Args),
     /// Fault and spectra from one recording
     Diagnose(diagnose::Args),
-    /// Analyze snapshots as a logger writes them
-    Watch(watch::Args),
+    /// Follow folders, tables, MQTT or HTTP, and raise alarms
+    Watch(Box<watch::Args>),
     /// Learn lives and wear curves from finished runs, for --fleet
     Learn(learn::Args),
     /// Remaining life from a time,value table of any health indicator
@@ -115,7 +115,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Demo(args) => demo::run(args),
         Command::Analyze(args) => analyze::run(args),
         Command::Diagnose(args) => diagnose::run(args),
-        Command::Watch(args) => watch::run(args),
+        Command::Watch(args) => watch::run(*args),
         Command::Learn(args) => learn::run(args),
         Command::Completions(args) => completions::run(args),
 

@@ -12,7 +12,6 @@ use super::gather::{Gatherer, Keep};
 use super::guess::propose_for_message;
 use super::readings::{join, settle};
 use super::table::Table;
-use crate::formats::container::Input;
 use crate::formats::documents::parse_within_memory;
 use crate::formats::json::{Flattener, holds_samples};
 use crate::formats::row::{Field, Halt, Row, Sink};
@@ -28,11 +27,11 @@ use crate::vocabulary::label::Label;
 use crate::vocabulary::meaning::Meaning;
 use crate::vocabulary::stamp::{Calendar, Stamp, future_s};
 use crate::vocabulary::unit::Unit;
-use crate::waveforms::format::{Extent, parse};
+use crate::waveforms::json::of_documents;
 use crate::waveforms::options::ReadOptions;
 
 /// What is remembered of so many kinds of message is forgotten when one more comes.
-const MOST_KINDS: usize = 50_000;
+const MOST_KINDS: usize = 20_000;
 const USUAL_SAMPLES: &str = "samples";
 
 pub(crate) struct Messages {
@@ -148,10 +147,9 @@ impl Messages {
     ) -> Result<Vec<Reading>, Flaw> {
         let has_samples = self.unpack(&mut message, "", false)?;
         let recording = match has_samples {
-            true => Some(parse(
-                Input::of(&mut message.to_string().as_bytes()),
+            true => Some(of_documents(
+                std::slice::from_ref(&message),
                 &ReadOptions::default(),
-                Extent::Whole,
             )?),
             false => None,
         };

@@ -10,6 +10,7 @@ use crate::plant::file::RigFile;
 use crate::plant::installation::Work;
 use crate::report::summary::later;
 use crate::vocabulary::label::words;
+use crate::vocabulary::stamp::Stamp;
 
 impl Watch<'_> {
     /// One event or a list. Gives their ids.
@@ -58,6 +59,13 @@ fn work_of(event: Value, ledger: &Ledger) -> Result<Work, String> {
     };
     keys.retain(|_, value| !value.is_null());
     let start = ledger.machine.facts.start;
+    if let Some(date) = keys.get_mut("date")
+        && let Some(moment) = date
+            .as_f64()
+            .and_then(|count| Stamp::from_unix_count(count, None)?.unix_s(None))
+    {
+        *date = json!(jiff::Timestamp::from_second(moment as i64).ok());
+    }
     if !keys.contains_key("date") && !keys.contains_key("time_s") {
         let next_s = ledger.last_s().unwrap_or(0.0).floor() + 1.0;
         keys.extend([match later(start, Some(next_s)) {

@@ -16,7 +16,7 @@ use super::scribe::MachineJob;
 use super::view::Entry;
 use super::{Error, Listener};
 use crate::attention::{AttentionKind, Notice};
-use crate::monitor::{Attention, Skip};
+use crate::monitor::{Attention, Concern, Skip};
 use crate::pipeline::Options;
 use crate::report::attention::{not_followed, notice};
 use crate::report::summary::Assessment;
@@ -100,6 +100,16 @@ impl Station {
                 .contains(AttentionKind::Stale.name());
         let overdue = (ledger.monitor()?).overdue(unix_s() - ledger.machine.arrived_unix_s);
         overdue.filter(|_| was_told || !excuses_silence)
+    }
+
+    /// Whether a sensor has sent its first few levels, as every new one must. Nobody is called for that.
+    fn is_starting(&self) -> bool {
+        let monitor = self.ledger.as_ref().and_then(Ledger::monitor);
+        let mut attention = monitor
+            .iter()
+            .flat_map(|monitor| &monitor.status().attention);
+        matches!(self.feed(), Feed::Mqtt | Feed::Http)
+            && attention.any(|one| matches!(one.concern, Concern::TooFewLevels))
     }
 
     /// Why it has long had files, and no verdict.
@@ -219,14 +229,17 @@ impl Station {
         for turn in past.into_iter().flatten().chain(present) {
             self.alarms.turn(history, turn);
         }
-        let present: Vec<(&str, &str)> =
-            (own.iter().map(|one| (one.kind.name(), one.text.as_str())))
-                .chain(
-                    troubles
-                        .iter()
-                        .map(|one| (Alarm::NOT_FOLLOWED, one.text.as_str())),
-                )
-                .collect();
+        let is_starting = self.is_starting();
+        let raised = own
+            .iter()
+            .filter(|one| !is_starting || one.kind != AttentionKind::CannotJudge);
+        let present: Vec<(&str, &str)> = (raised.map(|one| (one.kind.name(), one.text.as_str())))
+            .chain(
+                troubles
+                    .iter()
+                    .map(|one| (Alarm::NOT_FOLLOWED, one.text.as_str())),
+            )
+            .collect();
         self.alarms.attend(history, &present, &date);
         let is_awaited = self.tell(history, hooks, &all, present.is_empty());
         let appended = self.ledger.as_mut().and_then(|ledger| {

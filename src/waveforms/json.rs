@@ -62,8 +62,13 @@ pub(super) fn read(input: &mut dyn Read, options: &ReadOptions) -> Result<Record
             ),
         ),
     })?;
+    of_documents(&documents, options)
+}
+
+/// One document, or the lines of a log.
+pub(crate) fn of_documents(documents: &[Value], options: &ReadOptions) -> Result<Recording, Flaw> {
     let mut found = Variables::new(options);
-    match &documents[..] {
+    match documents {
         [document] => take(&mut found, &[], document)?,
         lines => take_list(&mut found, &[], &lines.iter().collect::<Vec<_>>())?,
     }

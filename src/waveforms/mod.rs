@@ -4,7 +4,7 @@ mod array;
 mod assemble;
 pub(crate) mod format;
 mod hdf5;
-mod json;
+pub(crate) mod json;
 pub(crate) mod long;
 mod mat;
 mod npy;

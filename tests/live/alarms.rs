@@ -120,7 +120,8 @@ fn a_replacement_ends_the_alarm_and_can_be_withdrawn() {
     let date = jiff::Timestamp::from_second((START_S + 3600 * 399) as i64).unwrap();
     let event = json!({"kind": "bearing replaced", "date": date, "bearing": "DE"});
     let id = watch.post(events, &event)["id"].clone();
-    assert_eq!(watch.post(events, &event)["id"], id);
+    let again = json!({"kind": "replaced", "date": date.as_second(), "bearing": "DE"});
+    assert_eq!(watch.post(events, &again)["id"], id);
     drop(watch);
 
     let watch = desk.watch("");

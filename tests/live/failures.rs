@@ -144,7 +144,10 @@ fn one_long_gap_does_not_hide_a_dead_logger() {
         .execute_batch("UPDATE machines SET arrived_unix_s = arrived_unix_s - 86400")
         .unwrap();
     watch_once(&desk, "live");
-    assert!(desk.read("attention").contains("live: stale"));
+    assert!(
+        desk.read("attention")
+            .contains("No snapshot has come for 1 d")
+    );
 }
 
 /// A limit on the size of files stands for the full disk.

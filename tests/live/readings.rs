@@ -87,6 +87,7 @@ fn quantities_that_come_apart_are_one_reading() {
     }
     assert_eq!(desk.count("SELECT count(*) FROM snapshots"), 5);
     assert_eq!(desk.count("SELECT count(*) FROM features"), 10);
+    assert_eq!(desk.count("SELECT count(*) FROM alarms"), 0);
 }
 
 #[test]

@@ -31,6 +31,9 @@ const BATCH: usize = 256;
 /// New files are listed together with this many old ones, which show how the series is named.
 const TAIL: usize = 8;
 
+/// Runs some work, and shows its progress.
+type Counting<'a> = &'a dyn Fn(&mut dyn FnMut(Progress));
+
 pub(super) struct Folder {
     pub(super) source: Source,
     /// As they hold for this machine.
@@ -102,7 +105,7 @@ impl Folder {
         history: &mut History,
         ledger: &mut Option<Ledger>,
         options: &Options,
-        counting: &dyn Fn(&mut dyn FnMut(Progress)),
+        counting: Counting,
     ) -> Option<Result<(), Error>> {
         let newest = self.tail.last().map(|(name, _)| name.as_str());
         let scope = self.lookout.look(newest)?;
@@ -181,7 +184,13 @@ impl Folder {
         let (settling, mut is_held) = (&mut self.lookout.settling, false);
         arrivals.retain(|arrival| {
             let is_new = arrival.replaces.is_none() || arrival.may_lap;
-            let waits = !settling.is_whole(arrival.snapshot, &arrival.stamp) || (is_held && is_new);
+            let stored = arrival
+                .replaces
+                .as_ref()
+                .and_then(|known| known.stamp.as_ref());
+            let is_whole = stored == Some(&arrival.stamp)
+                || settling.is_whole(arrival.snapshot, &arrival.stamp);
+            let waits = !is_whole || (is_held && is_new);
             is_held |= waits && is_new;
             if waits {
                 settling.put_off(arrival.snapshot);

@@ -35,13 +35,10 @@ impl Ledger {
         let (basis, blank) = self.found(history, options, fresh)?;
         let (count, last_s) = self.end;
         let stands = self.machine.basis == Some(basis.key(last_s));
-        let valid = self
-            .checkpoints
-            .iter()
-            .filter(|one| self.holds(one, &basis));
+        let valid = (self.checkpoints.iter()).rfind(|one| self.holds(one, &basis));
         let from = match stands {
             true => count,
-            false => valid.last().map_or(0, |one| one.number),
+            false => valid.map_or(0, |one| one.number),
         };
         self.basis = basis;
         if stands && let Some((monitor, _)) = self.monitor_at(history, &blank, count)? {

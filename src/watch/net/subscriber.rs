@@ -39,9 +39,15 @@ impl Session for Subscriber {
         if let Err(error) = client.try_subscribe(self.subscription.filter(), QoS::AtLeastOnce) {
             return error.to_string();
         }
+        let mut has_delivered = false;
         loop {
             match events.poll().await {
                 Ok(Event::Incoming(Packet::Publish(publish))) => {
+                    // The answers to a ping and to the subscription may wait behind a long backlog.
+                    events.state.await_pingresp = false;
+                    if !std::mem::replace(&mut has_delivered, true) {
+                        is_up();
+                    }
                     self.pass_on(publish, client).await
                 }
                 Ok(Event::Incoming(Packet::SubAck(answer))) => match answer.return_codes[..] {
