@@ -18,7 +18,8 @@ class Fleet:
     """Finished runs of like machines, for the keyword `fleet`. It comes from `learn` or a file.
 
     Attributes:
-        summary: After `learn`, the runs and how well each is forecast from the others.
+        summary: After `learn`, the runs, how well each is forecast from the others, and what each
+            rule for replacing them would have cost.
     """
 
     def __init__(self, native: _native.Fleet, summary: Record | None = None, text: str = ""):
@@ -46,17 +47,26 @@ class Fleet:
 def learn(
     failed: AnyPath | Iterable[AnyPath],
     survived: AnyPath | Iterable[AnyPath] = (),
+    *,
+    cost_ratio: float | None = None,
+    like: str | Iterable[str] = (),
     **options: Unpack[FolderOptions],
 ) -> Fleet:
     """Learn lives and wear curves from finished runs.
 
     Args:
-        failed: The runs that ended in failure. Each path is a run, a folder of runs, or a list
-            of lives.
+        failed: The runs that ended in failure. Each path is a run, a folder of runs, a list
+            of lives, or the history of a watch.
         survived: Those that did not.
+        cost_ratio: What a failure costs, in planned replacements. With it, the summary has a
+            `recommended_risk`.
+        like: Of a plant, only the machines whose names contain one of these count.
         **options: Those of `analyze` for the machine and the spectrum.
     """
     given = keywords(options, FolderOptions)
+    given["like"] = [like] if isinstance(like, str) else list(like)
+    if cost_ratio is not None:
+        given["cost_ratio"] = cost_ratio
     fleet, summary, text, warnings = _native.learn(_paths(failed), _paths(survived), given)
     warn(warnings)
     return Fleet(fleet, parse(summary), text)

@@ -158,7 +158,15 @@ pub fn learn(
     survived: Vec<PathBuf>,
     options: Bound<PyDict>,
 ) -> PyResult<(Fleet, String, String, Vec<String>)> {
-    let analyzer = Keywords(options).analyzer()?;
+    let options = Keywords(options);
+    let cost_ratio: Option<f64> = options.take("cost_ratio")?;
+    let like: Vec<String> = options.take("like")?.unwrap_or_default();
+    let mut analyzer = like
+        .into_iter()
+        .fold(options.analyzer()?, |analyzer, part| analyzer.like(part));
+    if let Some(ratio) = cost_ratio {
+        analyzer = analyzer.cost_ratio(ratio);
+    }
     interruptible(py, move |stop| {
         let learned = stopping(analyzer, stop).learn(&failed, &survived);
         let learned = learned.map_err(by_kind)?;

@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Analyzer, Error, json};
 use crate::folders::tree::Tree;
 use crate::forecast::Fleet;
+use crate::pipeline::learning::decision::COST_RATIOS;
 use crate::pipeline::learning::{Finished, FleetSummary, learn};
-use crate::pipeline::{Options, name_of};
+use crate::pipeline::{self, Options, Progress, name_of};
 
 /// A fleet, and how well each of its runs is forecast from the others.
 pub struct Learned {
@@ -21,6 +22,12 @@ impl Learned {
     /// For [`Settings::fleet`](crate::monitor::Settings::fleet), or to be saved.
     pub fn fleet(&self) -> &Fleet {
         &self.fleet
+    }
+
+    /// For [`Settings::risk`](crate::monitor::Settings::risk): the one that would have cost least on
+    /// these runs. It needs [`Analyzer::cost_ratio`], and two failures with readings.
+    pub fn recommended_risk(&self) -> Option<f64> {
+        self.summary.recommended_risk
     }
 
     /// What was amiss in the runs.
@@ -41,17 +48,40 @@ impl Learned {
 }
 
 impl Analyzer {
+    /// What a failure costs, in planned replacements: from 1 to a million. [`Analyzer::learn`] then
+    /// recommends a risk.
+    #[must_use]
+    pub fn cost_ratio(mut self, ratio: f64) -> Self {
+        self.options.cost_ratio = Some(ratio);
+        self
+    }
+
+    /// Of a plant's table or history, learns only from the machines whose names contain this, in
+    /// any case. It may be given several times.
+    #[must_use]
+    pub fn like(mut self, part_of_name: impl Into<String>) -> Self {
+        self.options.like.push(part_of_name.into());
+        self
+    }
+
     /// Learns from runs that ended in failure, and from those that did not. Each path is what the
-    /// command `learn` takes: a run, a folder of runs, or a list of lives.
+    /// command `learn` takes: a run, a folder of runs, a list of lives, or the history of a watch.
     ///
     /// # Errors
     /// If a run cannot be analyzed or is given twice, the bearings differ, or none failed.
     pub fn learn(&self, failed: &[PathBuf], survived: &[PathBuf]) -> Result<Learned, Error> {
         let (options, mut finished) = (self.checked()?, Vec::new());
+        if let Some(ratio) = options
+            .cost_ratio
+            .filter(|ratio| !COST_RATIOS.contains(ratio))
+        {
+            return Err(Error::usage(format!(
+                "cost_ratio must be from 1 to a million, not {ratio}"
+            )));
+        }
         for (path, failed) in runs_in(failed, survived, options)? {
             let progress = &|files| self.tell(files);
-            let lives = Finished::open(&path, name_of(&path), failed, options, progress);
-            finished.extend(lives?);
+            finished.extend(lives_in(&path, name_of(&path), failed, options, progress)?);
         }
         let (fleet, summary) = learn(&finished, options)?;
         Ok(Learned {
@@ -60,6 +90,47 @@ impl Analyzer {
             warnings: finished.into_iter().flat_map(|one| one.warnings).collect(),
         })
     }
+}
+
+/// The lives in whatever `learn` takes.
+pub(crate) fn lives_in(
+    path: &Path,
+    name: String,
+    failed: bool,
+    options: &Options,
+    progress: Progress,
+) -> Result<Vec<Finished>, pipeline::Error> {
+    #[cfg(feature = "cli")]
+    if let Some(lives) = in_history(path, options) {
+        return lives;
+    }
+    Finished::open(path, name, failed, options, progress)
+}
+
+/// `None` unless `path` is a history. A machine that cannot be followed is left out with a warning.
+#[cfg(feature = "cli")]
+fn in_history(path: &Path, options: &Options) -> Option<Result<Vec<Finished>, pipeline::Error>> {
+    use std::io::Read;
+
+    let mut start = [0; 15];
+    path.is_file()
+        .then(|| std::fs::File::open(path).ok()?.read_exact(&mut start).ok())??;
+    (&start == b"SQLite format 3").then_some(())?;
+    let (mut lives, mut warnings) = (Vec::<Finished>::new(), Vec::new());
+    let read = crate::watch::stored_runs(path, options, &mut |name, run| match run
+        .and_then(|run| Finished::in_run(name, &run, None))
+    {
+        _ if !options.learns_from(name) => {}
+        Ok(own) => lives.extend(own),
+        Err(error) => warnings.push(format!("{name} is left out: {error}")),
+    });
+    if let Some(first) = lives.first_mut() {
+        first.warnings.extend(warnings);
+    }
+    Some(
+        read.map(|()| lives)
+            .map_err(|error| pipeline::Error::Unsuitable(error.to_string())),
+    )
 }
 
 /// The path of each run, and whether it failed.

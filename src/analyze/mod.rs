@@ -46,7 +46,7 @@ pub use diagnosed::Diagnosed;
 pub use error::{Error, ErrorKind};
 pub use learning::Learned;
 #[cfg(feature = "cli")]
-pub(crate) use learning::runs_in;
+pub(crate) use learning::{lives_in, runs_in};
 pub use machine::{Analysis, status_json};
 #[cfg(feature = "cli")]
 pub(crate) use plant::with_folders;

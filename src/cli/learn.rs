@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use super::flags::Usage;
 use super::run_flags::InputFlags;
 use super::{console, invocation};
-use crate::analyze::runs_in;
+use crate::analyze::{lives_in, runs_in};
 use crate::forecast::wear::Fleet;
-use crate::pipeline::learning::{Finished, learn};
+use crate::pipeline::learning::decision::COST_RATIOS;
+use crate::pipeline::learning::learn;
 use crate::report;
 
 #[derive(clap::Args)]
@@ -16,7 +17,8 @@ use crate::report;
 )]
 pub(super) struct Args {
     /// Runs that ended in failure: folders of snapshots, tables of levels, or a folder of such
-    /// folders. Or a list of lives, with columns such as `life (h)` and `status` (failed or survived)
+    /// folders. Or a list of lives, with columns such as `life (h)` and `status` (failed or survived).
+    /// Or the history of a watch, with its replacements
     #[arg(required = true, value_name = "RUN")]
     failed: Vec<PathBuf>,
     /// Runs that ended without a failure
@@ -25,6 +27,12 @@ pub(super) struct Args {
     /// The fleet file to write
     #[arg(long, value_name = "FILE", default_value = "fleet.json")]
     out: PathBuf,
+    /// Of a plant, learn only from the machines whose names contain one of these, such as `pump`
+    #[arg(long, value_name = "TEXT", num_args = 1..)]
+    like: Vec<String>,
+    /// What a failure costs, in planned replacements. With it, the best --risk is recommended
+    #[arg(long, value_name = "RATIO", value_parser = cost_ratio)]
+    cost_ratio: Option<f64>,
     /// Print one JSON document on standard output, and nothing else
     #[arg(long)]
     json: bool,
@@ -33,6 +41,14 @@ pub(super) struct Args {
     _seed: Option<u64>,
     #[command(flatten)]
     input: InputFlags,
+}
+
+fn cost_ratio(text: &str) -> Result<f64, &'static str> {
+    let ratio = text
+        .parse()
+        .ok()
+        .filter(|ratio| COST_RATIOS.contains(ratio));
+    ratio.ok_or("give a number from 1 to a million, such as 5")
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
@@ -45,12 +61,13 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         ))
         .into());
     }
-    let options = args.input.options(None);
+    let mut options = args.input.options(None);
+    (options.cost_ratio, options.like) = (args.cost_ratio, args.like);
     let mut finished = Vec::new();
     for (folder, failed) in runs_in(&args.failed, &args.survived, &options)? {
         let name = invocation::name_of(&folder);
         let lives = console::counting(&name, |progress| {
-            Finished::open(&folder, name.clone(), failed, &options, progress)
+            lives_in(&folder, name.clone(), failed, &options, progress)
         })?;
         (lives.iter().flat_map(|life| &life.warnings)).for_each(|warning| console::warn(warning));
         finished.extend(lives);

@@ -137,6 +137,8 @@ impl RunFlags {
         } = self.input.options(Some(out));
         let fleet = flags.fleet.as_deref().map(Fleet::load).transpose()?;
         Ok(Options {
+            cost_ratio: None,
+            like: Vec::new(),
             input: Input {
                 cache: (!self.no_cache).then(|| out.clone()),
                 ..input

@@ -140,7 +140,7 @@ fn lives(dir: &Path) -> anyhow::Result<Vec<Life>> {
                 let run =
                     console::counting(&source.name, |progress| source.run(&options, progress))?;
                 let Ok([finished]) =
-                    <[_; 1]>::try_from(Finished::in_run(&source.name, &run, true)?)
+                    <[_; 1]>::try_from(Finished::in_run(&source.name, &run, Some(true))?)
                 else {
                     bail!("{}: the study needs one life in each run", path.display());
                 };

@@ -7,6 +7,7 @@ use super::sensor::Sensor;
 use super::{Alarm, BearingStatus, Moment, Settings, Signal, State};
 use crate::bearing::Fault;
 use crate::forecast::RulDistribution;
+use crate::forecast::wear::Beside;
 use crate::plant::installation::Place;
 use crate::vocabulary::gauge::Quantity;
 
@@ -41,6 +42,7 @@ impl Life {
                 as_of: None,
                 transmitted_from: None,
                 installed: None,
+                beside: Beside::default(),
             },
             place,
             outlook: Outlook::default(),
@@ -112,10 +114,12 @@ impl Life {
             None => channels.iter().any(|&one| signals[one].is_some()),
         };
         let (mut forecast, mut as_of) = (before.forecast, before.as_of);
+        let beside = beside(channels.iter().map(|&one| &sensors[one]));
         if is_read {
             let sighting = Sighting {
                 now: now.since(sensor.born),
                 severity,
+                beside,
                 source: source.zip(sensor.health.finding),
                 signals,
             };
@@ -147,6 +151,7 @@ impl Life {
             as_of,
             transmitted_from: None,
             installed: sensor.installed,
+            beside,
             ..before.clone()
         }
     }
@@ -158,6 +163,24 @@ impl Life {
             && self.place.shares_line_with(&source.0.place, own.fault)
             && LEAD * own.severity < source.1.severity
             && start(own) + ONSET_SLACK >= start(source.1)
+    }
+}
+
+/// Its level is that of its accelerations, if it has any.
+fn beside<'a>(sensors: impl Iterator<Item = &'a Sensor> + Clone) -> Beside {
+    let levels = sensors.clone().filter_map(Sensor::absolute_level);
+    let first = levels
+        .clone()
+        .min_by_key(|level| level.0.quantity != Quantity::Acceleration);
+    let alike = levels.filter(|level| first.is_some_and(|first| first.0 == level.0));
+    let is_second = first.is_some_and(|first| first.0.quantity != Quantity::Velocity);
+    let velocities = sensors
+        .clone()
+        .filter(|one| is_second && one.quantity == Quantity::Velocity);
+    Beside {
+        level: alike.max_by(|a, b| a.1.total_cmp(&b.1)),
+        celsius: sensors.filter_map(|one| one.celsius).reduce(f64::max),
+        velocity_rise: velocities.map(|one| one.health.severity()).reduce(f64::max),
     }
 }
 

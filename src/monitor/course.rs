@@ -241,7 +241,7 @@ impl Course {
                 self.channels.push((name.trim().to_owned(), own.unit));
                 self.sensors.push(Sensor::new(settings.rule));
             }
-            self.sensors[point.channels[place]].quantity = own.quantity;
+            self.sensors[point.channels[place]].describe(own, measurement.samples > 0);
         }
         if self.channels.len() > before {
             self.group(settings);
@@ -345,6 +345,7 @@ impl Course {
         );
         let context = point.context(now, duty, &heard, settings);
         let mut signals: Vec<Option<&Signal>> = vec![None; self.sensors.len()];
+        let celsius = point.celsius();
         let mut slots = vec![None; self.sensors.len()];
         for (slot, (channel, defect)) in admitted.into_iter().enumerate() {
             let company = self.company(channel);
@@ -354,6 +355,7 @@ impl Course {
             );
             if let Some(signal) = signal {
                 sensor.push(&context, signal, company);
+                sensor.celsius = celsius;
             } else if let Some(defect) = defect {
                 sensor.miss(defect, now);
             }

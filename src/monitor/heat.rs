@@ -67,6 +67,11 @@ impl Thermometer {
         }
     }
 
+    /// NaN before its first reading.
+    pub(super) fn celsius(&self) -> f64 {
+        self.recent_c.median()
+    }
+
     /// Learns anew. The limit still holds.
     pub(super) fn renew(&mut self) {
         self.indicator = Indicator::default();

@@ -199,6 +199,11 @@ impl LevelTrend {
         Some([band.bottom, band.top, limit].map(|level| (level + self.law.effect()).exp() as f32))
     }
 
+    /// The logarithm of the latest levels' median, at the latest duty.
+    pub(super) fn absolute(&self) -> f64 {
+        self.indicator.value + self.law.effect()
+    }
+
     pub(super) fn rise(&self) -> f64 {
         self.states.rise()
     }

@@ -8,17 +8,12 @@ use super::{Forecast, Moment, Settings, Signal};
 use crate::bearing::Fault;
 use crate::forecast::RulDistribution;
 use crate::forecast::wear::pace::{Law, PacedLife};
-use crate::forecast::wear::{Forecaster, Life, Showing, Sign, Wearing};
+use crate::forecast::wear::{Beside, Forecaster, Life, Showing, Sign, Wearing};
 
 /// The length of the median on a feature that is followed to the user's threshold.
 const SMOOTHING: usize = 5;
 /// A feature counts as at least this share of its threshold, so that it has a logarithm.
 const LEAST_SHARE: f64 = 1e-6;
-/// Damage has been seen to grow once its severity is this much higher than at its alarm.
-const GROWN: f64 = 0.25;
-/// Of the alarms on a plant's levels, this share passes, is repaired, or stays as it is. The odds
-/// of that fall by a factor of e with each such step that the damage grows beyond [`GROWN`].
-const PASSING: (f64, f64) = (0.9, 0.2);
 /// The faults that stand for each feature; the last is the RMS.
 const FEATURES: [Fault; 5] = [
     Fault::OuterRace,
@@ -32,6 +27,7 @@ const FEATURES: [Fault; 5] = [
 pub(super) struct Sighting<'a> {
     pub(super) now: Moment,
     pub(super) severity: f64,
+    pub(super) beside: Beside,
     /// The channel nearest to the damage, and what it shows.
     pub(super) source: Option<(usize, Finding)>,
     /// Of each channel that is followed and has one.
@@ -45,14 +41,9 @@ pub(super) struct Outlook {
     damage: Option<(usize, Fault)>,
     /// Under a threshold, each channel's features: the verdict may turn to any of them.
     approaches: Vec<[Approach; FEATURES.len()]>,
-    /// The severity when the alarm that stands was raised.
-    #[serde(default)]
-    raised_at: f64,
     /// As in the source's [`Finding`].
     #[serde(default)]
     in_service: bool,
-    #[serde(default)]
-    may_pass: bool,
 }
 
 /// One feature on its way to the threshold.
@@ -87,13 +78,11 @@ impl Outlook {
             age_s: sighting.now.operating_s,
             severity: sighting.severity,
             onset_s: rising.map(|(_, finding)| finding.onset.operating_s),
+            may_pass: rising.is_some_and(|(_, finding)| finding.may_pass),
+            beside: sighting.beside,
         };
-        if self.wearing.pace.is_none() {
-            self.raised_at = sign.severity;
-        }
         self.wearing.push(&Law::FITTED, sign);
-        (self.in_service, self.may_pass) =
-            rising.map_or((false, false), |(_, one)| (one.in_service, one.may_pass));
+        self.in_service = rising.is_some_and(|(_, finding)| finding.in_service);
         self.damage = (sighting.source).map(|(channel, finding)| (channel, finding.fault));
         if let Some(threshold) = settings.threshold {
             self.approaches
@@ -112,27 +101,14 @@ impl Outlook {
             safe_s: life.quantile(settings.risk),
             reach_s: life.horizon_s(),
             passing_probability: life.passing(),
+            failures: life.failures(),
         })
-    }
-
-    /// How far the damage has grown since its alarm, beyond what its scatter may fake.
-    fn growth(&self) -> f64 {
-        (self.wearing.pace).map_or(0.0, |pace| pace.level() - self.raised_at - GROWN)
     }
 
     /// Whether the forecast may make the damage critical. How fast a plant's bearing wears shows
     /// only once it has grown: until then the forecast rests on test rigs alone.
     pub(super) fn is_pressing(&self, settings: &Settings) -> bool {
-        !self.in_service || settings.threshold.is_some() || self.growth() >= 0.0
-    }
-
-    fn passing(&self) -> f64 {
-        let odds = PASSING.0 / (1.0 - PASSING.0) * (-self.growth().max(0.0) / PASSING.1).exp();
-        if self.may_pass {
-            odds / (1.0 + odds)
-        } else {
-            0.0
-        }
+        !self.in_service || settings.threshold.is_some() || self.wearing.growth() >= 0.0
     }
 
     pub(super) fn remaining_life(&self, settings: &Settings) -> Option<RulDistribution> {
@@ -147,12 +123,17 @@ impl Outlook {
             self.approaches.get(channel)?[column.unwrap_or(FEATURES.len() - 1)].life()
         });
         let showing = self.damage.map_or(Showing::NoDamage, |_| Showing::Damage);
-        let life = to_threshold
-            .map(Life::Paced)
-            .or_else(|| match &settings.fleet {
-                Some(fleet) => fleet.forecaster().forecast(&self.wearing, showing),
-                None => Forecaster::default().forecast(&self.wearing, showing),
-            });
-        life.map(|life| life.or_passing(self.passing()))
+        let alone = Forecaster::default();
+        let forecaster = settings
+            .fleet
+            .as_ref()
+            .map_or(&alone, |fleet| fleet.forecaster());
+        match to_threshold {
+            Some(life) => Some(Life::Paced(
+                life.or_passing(forecaster.passing(&self.wearing)),
+                0,
+            )),
+            None => forecaster.forecast(&self.wearing, showing),
+        }
     }
 }

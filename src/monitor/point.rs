@@ -318,6 +318,12 @@ impl Point {
         }
     }
 
+    pub(super) fn celsius(&self) -> Option<f64> {
+        (self.thermometers.iter().map(Thermometer::celsius))
+            .filter(|celsius| celsius.is_finite())
+            .reduce(f64::max)
+    }
+
     pub(super) fn renew_thermometers(&mut self) {
         self.thermometers.iter_mut().for_each(Thermometer::renew);
     }

@@ -7,12 +7,14 @@ use super::clock::Pace;
 use super::context::Context;
 use super::health::{Finding, Health};
 use super::level::Company;
+use super::measurement::ChannelMeasurement;
 use super::smoothing::Recent;
 use super::{Concern, Defect, Duty, Moment, Rule, Settings, Signal, Velocity};
+use crate::forecast::wear::LevelKind;
 use crate::order::sort_by_number;
 use crate::plant::installation::Event;
 use crate::signal::VelocityRms;
-use crate::vocabulary::gauge::Quantity;
+use crate::vocabulary::gauge::{Gauge, Quantity};
 
 /// As shares of the lowest level in running: a channel is quiet under the first, under the second
 /// if its spectrum has changed too, and dead under the third.
@@ -55,6 +57,12 @@ pub(super) struct Sensor {
     /// The running time until its normal is learned.
     #[serde(default)]
     pub(super) learning_s: Option<f64>,
+    /// What its level is, and the logarithm of its unit.
+    #[serde(default)]
+    scale: Option<(LevelKind, f64)>,
+    /// That of its point's hottest thermometer.
+    #[serde(default)]
+    pub(super) celsius: Option<f64>,
     clipping: Clipping,
     pub(super) clipped: bool,
     /// The latest reading's fingerprint, how often it has come in a row, and the most before that.
@@ -80,6 +88,8 @@ impl Sensor {
             quantity: Quantity::default(),
             has_samples: false,
             learning_s: None,
+            scale: None,
+            celsius: None,
             clipping: Clipping::default(),
             clipped: false,
             repeats: (0, 0, 0),
@@ -90,6 +100,30 @@ impl Sensor {
             missed_s: 0.0,
             velocities: Recent::default(),
         }
+    }
+
+    /// Takes note of what it measures.
+    pub(super) fn describe(&mut self, channel: &ChannelMeasurement, of_samples: bool) {
+        self.quantity = channel.quantity;
+        let unit = channel
+            .unit
+            .map(|unit| unit.in_mm_s().unwrap_or_else(|| unit.in_m_s2()));
+        let kind = self.scale.map_or_else(
+            || LevelKind {
+                quantity: channel.quantity,
+                statistic: Gauge::named(&channel.name, channel.unit).statistic,
+                of_samples,
+                has_unit: unit.is_some(),
+            },
+            |(kind, _)| kind,
+        );
+        self.scale = Some((kind, unit.map_or(0.0, f64::ln)));
+    }
+
+    /// The logarithm of its latest levels' median.
+    pub(super) fn absolute_level(&self) -> Option<(LevelKind, f64)> {
+        let (kind, unit) = self.scale.filter(|_| self.is_working())?;
+        Some((kind, self.health.level.absolute() + unit))
     }
 
     /// Whether it has had enough readings to tell a quiet one.

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Attention, Defect, Measurement, Signal, Skip, Velocity};
 use crate::bearing::Fault;
 use crate::forecast::Quantiles;
+use crate::forecast::wear::Beside;
 
 /// How urgent a machine or a bearing is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -110,6 +111,8 @@ pub struct BearingStatus {
     pub transmitted_from: Option<usize>,
     /// The first snapshot after it was last replaced.
     pub installed: Option<Moment>,
+    #[serde(default)]
+    pub(crate) beside: Beside,
 }
 
 /// The remaining life, in a planner's terms. Times are seconds of running.
@@ -125,6 +128,10 @@ pub struct Forecast {
     /// The probability that the alarm passes, or stays as it is. The lives above allow for it.
     #[serde(default)]
     pub passing_probability: f64,
+    /// The number of failures of like machines that it rests on. With none, it rests on test rigs
+    /// or on the user's threshold.
+    #[serde(default)]
+    pub failures: usize,
     /// How far the forecast looked.
     pub(crate) reach_s: f64,
 }

@@ -7,6 +7,8 @@ pub(crate) mod comparison;
 mod error;
 mod evidence;
 pub(crate) mod examination;
+#[cfg(test)]
+mod field;
 mod intake;
 pub(crate) mod learning;
 mod options;

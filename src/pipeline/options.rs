@@ -25,5 +25,16 @@ pub(crate) struct Options {
     pub(crate) input: Input,
     pub(crate) settings: Settings,
     pub(crate) failed: bool,
+    /// The cost of a failure over that of a planned replacement.
+    pub(crate) cost_ratio: Option<f64>,
+    /// Of a plant, only the machines whose names contain one of these are learned from; by default all.
+    pub(crate) like: Vec<String>,
     pub(crate) compared: compared::Options,
+}
+
+impl Options {
+    pub(crate) fn learns_from(&self, machine: &str) -> bool {
+        let is_named = |part: &String| machine.to_lowercase().contains(&part.to_lowercase());
+        self.like.is_empty() || self.like.iter().any(is_named)
+    }
 }

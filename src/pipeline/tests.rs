@@ -157,7 +157,7 @@ fn the_interval_holds_the_truth_nine_times_in_ten_on_mixed_growth_laws() {
 #[test]
 fn cutting_a_run_short_changes_no_earlier_forecast() {
     let sisters = (10..13).map(|seed| {
-        Finished::in_run("", &whole(&brief(Scenario::random(seed))), true)
+        Finished::in_run("", &whole(&brief(Scenario::random(seed))), Some(true))
             .unwrap()
             .remove(0)
     });

@@ -55,8 +55,38 @@ pub(crate) fn text(fleet: &FleetSummary) -> String {
     });
     format!(
         "{}\n{alike}\
-         Each failed run, forecast from the others. Late is at {late} % of its life.\n\n{}",
+         Each failed run, forecast from the others. Late is at {late} % of its life.\n\n{}{}",
         runs.text(),
-        checks.text()
+        checks.text(),
+        decisions(fleet)
+    )
+}
+
+fn decisions(fleet: &FleetSummary) -> String {
+    let Some(best) = (fleet.decisions.iter()).min_by(|a, b| a.cost.total_cmp(&b.cost)) else {
+        return String::new();
+    };
+    let mut table = Table::new(["replace", "failed first", "life given up", "cost"]);
+    for one in &fleet.decisions {
+        table.push([
+            one.name().into(),
+            Cell::Quantity(format!("{} of {}", one.failures, one.runs)),
+            Cell::Quantity(percent(one.life_given_up)),
+            Cell::Quantity(percent(one.cost)),
+        ]);
+    }
+    let advice = match fleet.recommended_risk {
+        Some(risk) if best.risk.is_some() => format!("On these runs, --risk {risk} did best."),
+        Some(risk) => format!(
+            "On these runs, --risk {risk} was the best risk, and replacing {} did better still.",
+            best.name()
+        ),
+        None => "Give your own --cost-ratio to get the --risk that did best.".to_owned(),
+    };
+    format!(
+        "\nEach failed run, replaced by a rule that the others taught. The cost is against running to failure,\n\
+         if a failure costs {} planned replacements.\n\n{}\n{advice}\n",
+        fleet.cost_ratio,
+        table.text()
     )
 }

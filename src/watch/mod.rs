@@ -144,7 +144,6 @@ pub(crate) fn run_with_history(
 
 /// Hands over the name and the run of each machine of a history, with its posted events. A watch may
 /// be using the file, which stays as it is.
-#[allow(dead_code)]
 pub(crate) fn stored_runs(
     path: &Path,
     options: &Options,

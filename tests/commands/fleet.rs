@@ -5,15 +5,14 @@ use crate::{Desk, number};
 #[test]
 fn a_fleet_forecasts_before_onset_and_knows_its_own_rig() {
     let desk = Desk::new();
-    // Where lives are nearly alike, age alone is as good as the vibration.
-    for (seed, snapshots) in [(1, 20), (2, 60), (3, 240)] {
+    for (seed, snapshots) in [(1, 40), (2, 60), (3, 80)] {
         desk.simulate(
             &format!("failed/{seed}"),
             &format!("--seed {seed} --snapshots {snapshots} --channels 1"),
         );
     }
     desk.simulate("sound", "--seed 4 --snapshots 20 --fault none");
-    let lesson = desk.json("learn failed --survived sound --out fleet.json");
+    let lesson = desk.json("learn failed --survived sound --out fleet.json --cost-ratio 10");
     assert_eq!(lesson["runs"][3]["failed"], false);
     let [wear, age] = [0, 1].map(|row| &lesson["leave_one_out"][row]);
     assert_eq!(
@@ -21,6 +20,32 @@ fn a_fleet_forecasts_before_onset_and_knows_its_own_rig() {
         (&"wear".into(), &"age".into())
     );
     assert!(number(&wear["error_factor"]) < number(&age["error_factor"]));
+    println!(
+        "three simulated sisters, late in life: off by {}",
+        wear["error_factor"]
+    );
+    assert!(number(&wear["error_factor"]) < 1.6);
+    let decisions = lesson["decisions"].as_array().unwrap();
+    let best = decisions
+        .iter()
+        .find(|one| one["risk"] == lesson["recommended_risk"])
+        .unwrap();
+    let alarm = decisions
+        .iter()
+        .find(|one| one["policy"] == "first_alarm")
+        .unwrap();
+    assert!(
+        best["failures"] == 0 && number(&best["life_given_up"]) < number(&alarm["life_given_up"])
+    );
+    let text = desk
+        .run("analyze failed/2 --fleet fleet.json --no-report")
+        .success();
+    let text = String::from_utf8_lossy(&text.get_output().stdout).into_owned();
+    assert!(
+        text.lines().nth(2).unwrap().trim().starts_with("Act")
+            && text.contains("3 failures of this kind"),
+        "{text}"
+    );
 
     let summary = desk.json("analyze sound --fleet fleet.json --horizon 10h --risk 5%");
     assert_eq!(summary["state"], "healthy");
@@ -107,6 +132,63 @@ fn a_table_of_levels_is_split_into_lives_where_bearings_were_replaced() {
     assert_eq!(lives, [(99.0, true), (69.0, false), (49.0, false)]);
     let summary = desk.json("analyze pump.csv --rig work.toml --fleet fleet.json");
     assert!(summary["state"] == "healthy" && summary["plan"]["fleet_runs"] == 3);
+}
+
+#[test]
+fn a_plants_history_teaches_its_failures_its_survivors_and_its_alarms_that_passed() {
+    let desk = Desk::new();
+    // Simulated. Two pumps wear and are repaired, one has a rise that passes, and the fan is of another kind.
+    let mut table = "time,machine,rms (g)\n".to_owned();
+    for step in 0..480 {
+        let day = f64::from(step) / 4.0;
+        let wear = |end: f64| {
+            if day < end {
+                (0.1 * (day - end + 20.0)).max(0.0)
+            } else {
+                0.0
+            }
+        };
+        let passing = f64::from((50.0..55.0).contains(&day));
+        for (name, rise) in [
+            ("pump 1", wear(80.0)),
+            ("pump 2", wear(100.0)),
+            ("pump 3", passing),
+            ("fan", 0.0),
+        ] {
+            let level = (rise + 0.03 * f64::from(step * step).sin()).exp();
+            table += &format!("{},{name},{level}\n", 1_735_689_600 + 21_600 * step);
+        }
+    }
+    fs::write(desk.path("levels.csv"), table).unwrap();
+    let event = |machine: &str, date: &str| {
+        format!("[[events]]\nkind = \"bearing replaced\"\nmachine = \"{machine}\"\ndate = {date}\n")
+    };
+    fs::write(
+        desk.path("rig.toml"),
+        event("pump 1", "2025-03-22") + &event("pump 2", "2025-04-11"),
+    )
+    .unwrap();
+    desk.run("watch levels.csv --settle 0.01 --exit-after-idle 0.5 --no-report --out out")
+        .success();
+    let learned = desk.json("learn out/history.sqlite --like PUMP --out fleet.json");
+    let runs = learned["runs"].as_array().unwrap().iter();
+    let ends: Vec<_> = runs
+        .map(|run| (run["failed"] == true, number(&run["passed_alarms"])))
+        .collect();
+    assert_eq!(
+        ends,
+        [
+            (true, 0.0),
+            (false, 0.0),
+            (true, 0.0),
+            (false, 0.0),
+            (false, 1.0)
+        ]
+    );
+    assert!(
+        desk.stderr("learn out/history.sqlite --like fan --out fan.json", 1)
+            .contains("bearing replaced")
+    );
 }
 
 /// Every later version must open this file, which format 1 was released with.

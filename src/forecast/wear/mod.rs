@@ -2,22 +2,25 @@
 //!
 //! | the bearing | its life left follows from |
 //! |---|---|
-//! | is wearing | the [`pace`] of its own damage, which a fleet may correct |
+//! | is wearing | the [`pace`] of its own damage, which the [`lesson`] of a fleet may correct |
 //! | shows no rise | the lives of a fleet, or nothing |
 
-mod correction;
+mod beside;
 mod fleet;
+mod lesson;
 mod life;
 pub(crate) mod pace;
+mod regression;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Quantiles, RulDistribution};
-use correction::Correction;
+pub(crate) use beside::{Beside, LevelKind};
 pub(crate) use fleet::FleetRig;
 pub use fleet::{Fleet, FleetError, FleetRun};
+use lesson::Lesson;
 use life::LifePrior;
 pub(crate) use life::Showing;
 use pace::{Law, Pace, PacedLife};
@@ -30,14 +33,23 @@ pub(crate) const USUAL_FAILURE_SEVERITY: f64 = 1.9;
 const HORIZON_MEDIANS: f64 = 1000.0;
 /// The number of equally likely lives that stand for a whole distribution.
 const SAMPLES: u32 = 1000;
+/// Damage has been seen to grow once its severity is this much higher than at its alarm.
+const GROWN: f64 = 0.25;
+/// Of the alarms on a plant's levels, this share passes, is repaired, or stays as it is. It weighs
+/// as much as one alarm of a fleet. The odds fall by a factor of e with each such step that the
+/// damage grows beyond [`GROWN`].
+const PASSING: (f64, f64) = (0.9, 0.2);
 
 /// What a run showed at one snapshot.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sign {
     pub(crate) age_s: f64,
     pub(crate) severity: f64,
     /// The onset of the rise, while its alarm stands.
     pub(crate) onset_s: Option<f64>,
+    /// Whether that alarm is of a machine in service, and rests on a level alone.
+    pub(crate) may_pass: bool,
+    pub(crate) beside: Beside,
 }
 
 /// Follows the signs, and keeps a pace while an alarm stands. An alarm that passes leaves nothing.
@@ -45,6 +57,13 @@ pub(crate) struct Sign {
 pub(crate) struct Wearing {
     pub(crate) age_s: f64,
     pub(crate) pace: Option<Pace>,
+    #[serde(default)]
+    pub(crate) beside: Beside,
+    /// The severity when the alarm that stands was raised.
+    #[serde(default)]
+    raised_at: f64,
+    #[serde(default)]
+    may_pass: bool,
 }
 
 impl Wearing {
@@ -54,39 +73,52 @@ impl Wearing {
             (Some(pace), Some(_)) => pace.push(law, sign.age_s, sign.severity),
             (None, Some(onset_s)) => {
                 self.pace = Some(Pace::new(onset_s, self.age_s, sign.age_s, sign.severity));
+                self.raised_at = sign.severity;
             }
         }
-        self.age_s = sign.age_s;
+        (self.age_s, self.beside, self.may_pass) = (sign.age_s, sign.beside, sign.may_pass);
+    }
+
+    /// That of a bearing of which only the age is known.
+    pub(crate) fn aged(age_s: f64) -> Self {
+        Self {
+            age_s,
+            ..Self::default()
+        }
+    }
+
+    /// How far the damage has grown since its alarm, beyond what its scatter may fake.
+    pub(crate) fn growth(&self) -> f64 {
+        (self.pace).map_or(0.0, |pace| pace.level() - self.raised_at - GROWN)
     }
 }
 
-/// The life left, in seconds of running.
+/// The life left in seconds of running, with its [`failures`](Self::failures).
 #[derive(Clone, Debug)]
 pub(crate) enum Life {
-    Paced(PacedLife),
-    Aged(RulDistribution),
+    Paced(PacedLife, usize),
+    Aged(RulDistribution, usize),
 }
 
 impl Life {
     pub(crate) fn quantile(&self, share: f64) -> Option<f64> {
         match self {
-            Self::Paced(life) => Some(life.quantile(share)).filter(|life| life.is_finite()),
-            Self::Aged(life) => life.quantile(share),
+            Self::Paced(life, _) => Some(life.quantile(share)).filter(|life| life.is_finite()),
+            Self::Aged(life, _) => life.quantile(share),
         }
     }
 
-    /// The same, if the damage ends in no failure with this probability.
-    pub(crate) fn or_passing(self, probability: f64) -> Self {
+    /// The number of failures of like machines that it rests on.
+    pub(crate) fn failures(&self) -> usize {
         match self {
-            Self::Paced(life) => Self::Paced(life.or_passing(probability)),
-            aged => aged,
+            Self::Paced(_, failures) | Self::Aged(_, failures) => *failures,
         }
     }
 
     pub(crate) fn passing(&self) -> f64 {
         match self {
-            Self::Paced(life) => life.passing,
-            Self::Aged(_) => 0.0,
+            Self::Paced(life, _) => life.passing,
+            Self::Aged(..) => 0.0,
         }
     }
 
@@ -97,26 +129,26 @@ impl Life {
 
     pub(crate) fn probability_within(&self, time_s: f64) -> f64 {
         match self {
-            Self::Paced(life) => life.probability_within(time_s),
-            Self::Aged(life) => life.probability_within(time_s),
+            Self::Paced(life, _) => life.probability_within(time_s),
+            Self::Aged(life, _) => life.probability_within(time_s),
         }
     }
 
     pub(crate) fn horizon_s(&self) -> f64 {
         match self {
-            Self::Paced(life) => HORIZON_MEDIANS * life.median(),
-            Self::Aged(life) => life.horizon(),
+            Self::Paced(life, _) => HORIZON_MEDIANS * life.median(),
+            Self::Aged(life, _) => life.horizon(),
         }
     }
 
     pub(crate) fn distribution(self) -> RulDistribution {
         let shares = (0..SAMPLES).map(|i| (f64::from(i) + 0.5) / f64::from(SAMPLES));
         match self {
-            Self::Paced(_) => RulDistribution::new(
+            Self::Paced(..) => RulDistribution::new(
                 shares.map(|share| (self.quantile(share), 1.0)),
                 self.horizon_s(),
             ),
-            Self::Aged(life) => life,
+            Self::Aged(life, _) => life,
         }
     }
 }
@@ -125,27 +157,73 @@ impl Life {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Forecaster {
     lives: Option<LifePrior>,
-    correction: Correction,
+    failures: usize,
+    /// One for each kind of level, and then the one from the severities.
+    lessons: Vec<Lesson>,
+    /// How many alarms passed, and how many ended in a failure.
+    alarms: (f64, f64),
 }
 
 impl Forecaster {
     pub(crate) fn new(runs: &[FleetRun]) -> Self {
+        let mut kinds = Vec::new();
+        for kind in runs
+            .iter()
+            .filter_map(FleetRun::kind)
+            .map(Some)
+            .chain([None])
+        {
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
+            }
+        }
+        let failed = runs.iter().filter(|run| run.failed);
         Self {
             lives: LifePrior::new(runs),
-            correction: Correction::new(runs),
+            failures: failed.clone().count(),
+            lessons: kinds
+                .into_iter()
+                .filter_map(|kind| Lesson::of(runs, kind))
+                .collect(),
+            alarms: (
+                runs.iter().map(|run| run.passed as f64).sum(),
+                failed.filter(|run| !run.alarmed().is_empty()).count() as f64,
+            ),
         }
     }
 
     /// Without a fleet, nothing tells how long a bearing lasts until it begins to wear.
     pub(crate) fn forecast(&self, wearing: &Wearing, showing: Showing) -> Option<Life> {
-        match &wearing.pace {
-            Some(pace) => Some(Life::Paced(
-                pace.life(&Law::FITTED)
-                    .times(self.correction.factor(pace.level())),
-            )),
-            None => Some(Life::Aged(
-                self.lives.as_ref()?.given_age(wearing.age_s, showing),
-            )),
+        let Some(pace) = &wearing.pace else {
+            let life = self.lives.as_ref()?.given_age(wearing.age_s, showing);
+            return Some(Life::Aged(life, self.failures));
+        };
+        let (life, kind) = (
+            pace.life(&Law::FITTED),
+            wearing.beside.level.map(|level| level.0),
+        );
+        let lesson =
+            (self.lessons.iter()).find(|lesson| lesson.kind.is_none() || lesson.kind == kind);
+        let taught =
+            lesson.and_then(|lesson| Some((lesson.apply(wearing, life)?, lesson.failures)));
+        let (life, failures) = match taught {
+            Some(((life, likeness), failures)) => (life, if likeness > 0.5 { failures } else { 0 }),
+            None => (life, 0),
+        };
+        Some(Life::Paced(
+            life.or_passing(self.passing(wearing)),
+            failures,
+        ))
+    }
+
+    /// The probability that the alarm ends in no failure.
+    pub(crate) fn passing(&self, wearing: &Wearing) -> f64 {
+        let odds = (self.alarms.0 + PASSING.0) / (self.alarms.1 + 1.0 - PASSING.0);
+        let odds = odds * (-wearing.growth().max(0.0) / PASSING.1).exp();
+        if wearing.may_pass {
+            odds / (1.0 + odds)
+        } else {
+            0.0
         }
     }
 }

@@ -10,12 +10,12 @@ use serde::{Deserialize, Serialize};
 /// counts at once. So a dip or a noisy reading buys no life, and a burst that passes is forgotten.
 const HEALING_SHARE: f64 = 0.3;
 /// Added to the level: real lives do not grow without bound as it nears zero.
-pub(super) const LEVEL_FLOOR: f64 = 0.2;
+const LEVEL_FLOOR: f64 = 0.2;
 /// While the level sinks, at least this share of the present gap to a threshold counts as open.
 const LEAST_GAP_SHARE: f64 = 0.25;
 /// Where no alarm is known, one is taken to stand from the first severity until it is under the
 /// second. The first is the rise that the detector asks of a level.
-pub(super) const ALARM_SEVERITIES: (f64, f64) = (0.25, 0.1);
+const ALARM_SEVERITIES: (f64, f64) = (0.25, 0.1);
 /// A probability is found to this many binary places, far more than are ever shown.
 const PROBABILITY_BITS: i32 = 40;
 
@@ -66,6 +66,8 @@ pub(crate) struct PacedLife {
     tail: f64,
     /// The probability that this damage ends in no failure at all.
     pub(super) passing: f64,
+    /// The powers to which a fleet raises the ratios of the lower and the upper quantiles to the median.
+    spreads: (f64, f64),
 }
 
 impl PacedLife {
@@ -75,6 +77,7 @@ impl PacedLife {
         guessed: 0.0,
         tail: 1.0,
         passing: 0.0,
+        spreads: (1.0, 1.0),
     };
 
     pub(crate) fn times(self, factor: f64) -> Self {
@@ -85,8 +88,15 @@ impl PacedLife {
         }
     }
 
+    pub(super) fn spread(self, lower: f64, upper: f64) -> Self {
+        Self {
+            spreads: (lower, upper),
+            ..self
+        }
+    }
+
     /// A life that is over cannot be saved.
-    pub(super) fn or_passing(self, passing: f64) -> Self {
+    pub(crate) fn or_passing(self, passing: f64) -> Self {
         let passing = if self.median() > 0.0 { passing } else { 0.0 };
         Self { passing, ..self }
     }
@@ -103,14 +113,17 @@ impl PacedLife {
             return f64::INFINITY;
         }
         let lomax = |share: f64| (-(-share).ln_1p() / self.tail).exp_m1();
-        (self.seen + self.guessed * (2.0 * share).sqrt()) * lomax(share) / lomax(0.5)
-    }
-
-    /// The mean of the life's logarithm, which for Lomax's law is ln scale − γ − ψ(tail).
-    pub(super) fn mean_log(self) -> f64 {
-        let digamma = (libm::lgamma(self.tail + 1e-4) - libm::lgamma(self.tail - 1e-4)) / 2e-4;
-        let scale = (self.seen + self.guessed) / (self.tail.recip().exp2() - 1.0);
-        scale.ln() - std::f64::consts::EULER_GAMMA - digamma
+        let life = (self.seen + self.guessed * (2.0 * share).sqrt()) * lomax(share) / lomax(0.5);
+        match if share < 0.5 {
+            self.spreads.0
+        } else {
+            self.spreads.1
+        } {
+            power if power != 1.0 && life > 0.0 => {
+                self.median() * (life / self.median()).powf(power)
+            }
+            _ => life,
+        }
     }
 
     pub(crate) fn probability_within(self, time: f64) -> f64 {
@@ -193,6 +206,11 @@ impl Pace {
         self.level
     }
 
+    /// The time since the last snapshot without the alarm.
+    pub(super) fn in_alarm(&self) -> f64 {
+        self.now - self.before
+    }
+
     fn head_start(&self, law: &Law) -> f64 {
         let interval = (self.now - self.before) / self.snapshots;
         ((law.head_ages * self.now).recip() + (law.head_snapshots * interval).recip()).recip()
@@ -209,7 +227,7 @@ impl Pace {
             seen: self.clock,
             guessed: self.head_start(law),
             tail,
-            passing: 0.0,
+            ..PacedLife::OVER
         }
     }
 

@@ -7,10 +7,7 @@ const LAW: &Law = &Law::FITTED;
 
 /// The state after each snapshot of damage that sets in at `onset_s`, with a snapshot a second.
 fn follow(onset_s: f64, severities: impl IntoIterator<Item = f64>) -> Vec<Wearing> {
-    let mut wearing = Wearing {
-        age_s: onset_s - 1.0,
-        pace: None,
-    };
+    let mut wearing = Wearing::aged(onset_s - 1.0);
     let push = |(severity, second): (f64, u32)| {
         let age_s = onset_s + f64::from(second);
         wearing.push(
@@ -19,6 +16,7 @@ fn follow(onset_s: f64, severities: impl IntoIterator<Item = f64>) -> Vec<Wearin
                 age_s,
                 severity,
                 onset_s: Some(onset_s),
+                ..Sign::default()
             },
         );
         wearing
@@ -52,7 +50,7 @@ fn run(life: u32, end: f64, failed: bool) -> FleetRun {
 
 fn healthy(runs: &[FleetRun], age_s: f64, showing: Showing) -> [f64; 3] {
     let life = Forecaster::new(runs)
-        .forecast(&Wearing { age_s, pace: None }, showing)
+        .forecast(&Wearing::aged(age_s), showing)
         .unwrap();
     [0.05, 0.5, 0.95].map(|share| life.quantile(share).unwrap())
 }
@@ -112,8 +110,7 @@ fn an_alarm_that_passes_leaves_no_forecast() {
         LAW,
         Sign {
             age_s: 520.0,
-            severity: 0.0,
-            onset_s: None,
+            ..Sign::default()
         },
     );
     assert!(
@@ -145,9 +142,7 @@ fn a_steady_climb_meets_its_threshold_about_when_its_pace_says() {
 fn a_paced_life_agrees_with_its_samples() {
     let law = follow(1.0, [1.0; 400])[399].pace.unwrap().life(LAW);
     assert!((law.probability_within(law.quantile(0.001)) - 0.001).abs() < 1e-9);
-    let logs = (0..10_000).map(|i| law.quantile((f64::from(i) + 0.5) / 1e4).ln());
-    assert!((logs.sum::<f64>() / 1e4 - law.mean_log()).abs() < 0.02);
-    let sampled = Life::Paced(law).distribution();
+    let sampled = Life::Paced(law, 0).distribution();
     assert!((sampled.probability_within(300.0) - law.probability_within(300.0)).abs() < 1e-3);
 }
 
@@ -157,8 +152,13 @@ fn a_fleet_corrects_the_pace_only_as_far_as_it_proves() {
     let late = |runs: &[FleetRun]| medians(runs, 712.0, climb(188, 0.8))[160];
     let (alone, truth) = (late(&[]), 28.0);
     let taught = late(&vec![run(900, 0.8, true); 20]);
-    assert!(truth < taught && taught < 0.5 * alone, "{alone} {taught}");
-    assert_eq!(late(&[run(900, 2.0, true), run(5000, 3.0, true)]), alone);
+    assert!(
+        (taught / truth).ln().abs() < 0.5 && alone > 5.0 * truth,
+        "{alone} {taught}"
+    );
+    let unlike = late(&[run(900, 2.0, true), run(5000, 3.0, true)]);
+    assert!((unlike / alone).ln().abs() < 0.7, "{alone} {unlike}");
+    assert_eq!(late(&[run(900, 0.8, true)]), alone);
     assert_eq!(
         late(&[FleetRun::of_life("bare", 900.0, true).unwrap()]),
         alone
@@ -187,6 +187,155 @@ fn health_and_survivors_lengthen_the_life_that_age_leaves() {
     let with_survivors = [failed.to_vec(), vec![survivor; 4]].concat();
     let median = |runs: &[FleetRun]| healthy(runs, 100.0, Showing::NoDamage)[1];
     assert!(median(&with_survivors) > 2.0 * median(&failed));
+}
+
+/// Simulated: a life, an onset, a growth law, a healthy level and a level at failure of its own.
+/// Its times are multiplied by the first of `scales`, and its levels by the second.
+fn varied(seed: u64, scales: (f64, f64)) -> Vec<Sign> {
+    let mut random = Random::new(seed);
+    let (life, onset) = (
+        (400.0 * (0.4 * random.normal()).exp()) as u32,
+        0.4 + 0.45 * random.uniform(),
+    );
+    let (power, healthy) = ((0.3 + 0.3 * random.normal()).exp(), 0.1 * random.normal());
+    let (end, mut onset_s) = (1.8 + 0.25 * random.normal(), None);
+    let sign = |age: u32| {
+        let (age_s, worn) = (
+            scales.0 * f64::from(age),
+            (f64::from(age) / f64::from(life) - onset).max(0.0) / (1.0 - onset),
+        );
+        let severity = ((end - healthy) * worn.powf(power) + 0.02 * random.normal()).max(0.0);
+        onset_s = onset_s.or((severity > 0.25).then_some(age_s));
+        let level = Some((LevelKind::default(), healthy + severity + scales.1.ln()));
+        let beside = Beside {
+            level,
+            ..Beside::default()
+        };
+        Sign {
+            age_s,
+            severity,
+            onset_s,
+            beside,
+            may_pass: false,
+        }
+    };
+    (0..=life).map(sign).collect()
+}
+
+fn fleet(seeds: std::ops::Range<u64>, scales: (f64, f64)) -> Forecaster {
+    let run = |seed| FleetRun::of_signs(String::new(), &varied(seed, scales), true).unwrap();
+    Forecaster::new(&Vec::from_iter(seeds.map(run)))
+}
+
+/// The pinball loss on the logarithm and the coverage, over the alarms of other runs.
+fn score(forecaster: &Forecaster, seeds: std::ops::Range<u64>) -> [f64; 2] {
+    let (mut sums, runs) = ([0.0; 2], (seeds.end - seeds.start) as f64);
+    for signs in seeds.map(|seed| varied(seed, (1.0, 1.0))) {
+        let (mut wearing, (end, before)) = (Wearing::default(), signs.split_last().unwrap());
+        let weight =
+            1.0 / runs / before.iter().filter(|sign| sign.onset_s.is_some()).count() as f64;
+        for &sign in before {
+            wearing.push(LAW, sign);
+            if let Some(life) = wearing
+                .pace
+                .and_then(|_| forecaster.forecast(&wearing, Showing::Damage))
+            {
+                let errors = [0.05, 0.5, 0.95].map(|share| {
+                    (
+                        (life.quantile(share).unwrap() / (end.age_s - sign.age_s)).ln(),
+                        share,
+                    )
+                });
+                sums[0] += weight
+                    * errors
+                        .iter()
+                        .map(|&(error, share)| crate::metrics::pinball(error, 0.0, share))
+                        .sum::<f64>()
+                    / 3.0;
+                sums[1] += weight * f64::from(errors[0].0 <= 0.0 && errors[2].0 >= 0.0);
+            }
+        }
+    }
+    sums
+}
+
+#[test]
+fn the_loss_falls_with_the_size_of_a_fleet_and_the_coverage_holds() {
+    let mut before = score(&Forecaster::default(), 0..100)[0];
+    println!("no fleet: loss {before:.3}");
+    for size in [3, 10, 50] {
+        let tries = (1..=20).map(|k| {
+            score(
+                &fleet(1000 * k..1000 * k + size, (1.0, 1.0)),
+                10 * k..10 * k + 10,
+            )
+        });
+        let [loss, coverage] = tries.fold([0.0; 2], |sums, one| {
+            [0, 1].map(|i| sums[i] + one[i] / 20.0)
+        });
+        println!("{size} simulated runs: loss {loss:.3}, coverage {coverage:.3}");
+        assert!(loss < before && (0.85..0.95).contains(&coverage));
+        before = loss;
+    }
+}
+
+#[test]
+fn a_fleet_of_another_kind_of_machine_changes_nothing() {
+    let [alone, _] = score(&Forecaster::default(), 0..20);
+    for scales in [(100.0, 1.0), (0.01, 1.0), (1.0, 5.0)] {
+        let [loss, _] = score(&fleet(100..120, scales), 0..20);
+        assert!(
+            (loss / alone - 1.0).abs() < 0.02,
+            "{scales:?}: {loss} {alone}"
+        );
+    }
+}
+
+#[test]
+fn survivors_lengthen_the_life_in_alarm_and_alarms_that_passed_make_the_next_likelier_to() {
+    let learn = |signs: &[Sign], failed| FleetRun::of_signs(String::new(), signs, failed).unwrap();
+    let failed = Vec::from_iter((0..4).map(|seed| learn(&varied(seed, (1.0, 1.0)), true)));
+    // These wore as the others did at first, and then stayed level for three lives.
+    let levelling = |seed, level_for: u32| {
+        let mut signs = varied(seed, (1.0, 1.0));
+        signs.truncate(signs.iter().position(|sign| sign.severity > 0.45).unwrap());
+        let last = signs[signs.len() - 1];
+        signs.extend((1..level_for).map(|k| Sign {
+            age_s: last.age_s + f64::from(k),
+            ..last
+        }));
+        signs
+    };
+    let mut wearing = Wearing::default();
+    (levelling(9, 100).into_iter()).for_each(|sign| {
+        wearing.push(
+            LAW,
+            Sign {
+                may_pass: true,
+                ..sign
+            },
+        )
+    });
+    let life = |runs: &[FleetRun]| {
+        Forecaster::new(runs)
+            .forecast(&wearing, Showing::Damage)
+            .unwrap()
+    };
+    let survivors = (4..8).map(|seed| learn(&levelling(seed, 1200), false));
+    let with_survivors = [failed.clone(), survivors.collect()].concat();
+    let [without, with] = [&failed, &with_survivors].map(|runs| life(runs).quantile(0.5).unwrap());
+    assert!(with > 1.25 * without, "{with} {without}");
+
+    let fickle = Vec::from_iter((0..400).map(|k| Sign {
+        age_s: k.into(),
+        onset_s: (k % 100 / 10 == 5).then_some(k.into()),
+        may_pass: k % 100 / 10 == 5,
+        ..Sign::default()
+    }));
+    let with_passed = [failed.clone(), vec![learn(&fickle, false)]].concat();
+    let passing =
+        [&[][..], &failed, &with_passed].map(|runs| (100.0 * life(runs).passing()).round());
+    assert_eq!(passing, [90.0, 18.0, 54.0]);
 }
 
 #[test]

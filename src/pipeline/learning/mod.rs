@@ -1,5 +1,6 @@
 //! A fleet from finished runs.
 
+pub(crate) mod decision;
 mod list;
 mod validation;
 
@@ -11,9 +12,10 @@ use super::{Error, Options, Progress, Run, Sources, quality};
 use crate::bearing::Fault;
 use crate::forecast::wear::{Fleet, FleetRun, Sign};
 use crate::monitor::{BearingStatus, Status};
+use decision::{Decision, USUAL_COST_RATIO};
 #[cfg(feature = "cli")]
 pub(crate) use validation::LATE_SHARES;
-pub(crate) use validation::Validation;
+pub(crate) use validation::{Validation, folds};
 
 /// A finished run, without the measurements that learning does not need.
 pub(crate) struct Finished {
@@ -40,14 +42,17 @@ impl Finished {
             return Ok(lives.into_iter().map(Self::of_life).collect());
         }
         let (sources, mut lives) = (Sources::find(path, options)?.all(), Vec::new());
-        for source in &sources {
+        for source in sources
+            .iter()
+            .filter(|one| sources.len() == 1 || options.learns_from(&one.name))
+        {
             let name = if sources.len() > 1 {
                 &source.name
             } else {
                 &name
             };
             let run = source.run(&source.options(options, None), progress)?;
-            lives.extend(Self::in_run(name, &run, failed)?);
+            lives.extend(Self::in_run(name, &run, Some(failed))?);
         }
         Ok(lives)
     }
@@ -67,22 +72,26 @@ impl Finished {
     ///
     /// A life that ends in a replacement has failed if it showed damage then. A bearing that was
     /// put in during the run and shows no damage is still running, whatever `failed` says.
-    pub(crate) fn in_run(name: &str, run: &Run, failed: bool) -> Result<Vec<Self>, Error> {
+    /// Without `failed` the machine is still in service, and all of its bearings count.
+    pub(crate) fn in_run(name: &str, run: &Run, failed: Option<bool>) -> Result<Vec<Self>, Error> {
+        let (in_service, failed) = (failed.is_none(), failed == Some(true));
         let (verdict, mut lives) = (run.status(), Vec::new());
         let is_shown = |bearing: &BearingStatus| bearing.channels.contains(&verdict.channel);
         let any_replaced = verdict.bearings.iter().any(|one| one.installed.is_some());
         let counts = |one: &BearingStatus| {
-            one.installed.is_some()
+            in_service
+                || one.installed.is_some()
                 || (is_shown(one) && (!any_replaced || one.fault != Fault::None))
         };
         let counted: Vec<_> = (verdict.bearings.iter().enumerate())
             .filter(|(_, one)| counts(one))
             .collect();
         for &(number, bearing) in &counted {
-            let installed = |status: &Status| status.bearings[number].installed;
+            let installed = |status: &Status| status.bearings.get(number).map(|own| own.installed);
             let stretches: Vec<_> = run
                 .statuses
                 .chunk_by(|a, b| installed(a) == installed(b))
+                .filter(|statuses| installed(&statuses[0]).is_some())
                 .collect();
             for (count, statuses) in (1..).zip(&stretches) {
                 let mut name = name.to_owned();
@@ -135,20 +144,20 @@ impl Finished {
                 age_s: status.latest?.operating_s - born_s,
                 severity: own.severity,
                 onset_s: rising.then(|| onset_s(own)),
+                may_pass: own
+                    .forecast
+                    .is_some_and(|one| one.passing_probability > 0.0),
+                beside: own.beside,
             })
         };
         let signs: Vec<Sign> = statuses.iter().map(sign).collect::<Option<_>>()?;
-        let record: Vec<_> = signs
-            .iter()
-            .map(|sign| (sign.age_s, sign.severity))
-            .collect();
         let last = &statuses.last()?.bearings[number];
         let unseen = (failed && last.fault == Fault::None).then(|| {
             format!("{name}: it shows no damage; if it did not fail, give it after --survived")
         });
         Some(Self {
             warnings: unseen.into_iter().collect(),
-            run: FleetRun::of_severities(name, &record, failed).ok()?,
+            run: FleetRun::of_signs(name, &signs, failed).ok()?,
             damaged: (statuses.iter())
                 .map(|status| status.bearings[number].fault != Fault::None)
                 .collect(),
@@ -168,6 +177,11 @@ pub(crate) struct FleetSummary {
     pub(crate) prognosability: Option<f64>,
     /// Empty for fewer than two failed runs.
     pub(crate) leave_one_out: Vec<Validation>,
+    /// Empty for fewer than two failed runs with readings.
+    pub(crate) decisions: Vec<Decision>,
+    pub(crate) cost_ratio: f64,
+    /// Null unless the user gave that ratio.
+    pub(crate) recommended_risk: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -179,6 +193,7 @@ pub(crate) struct RunSummary {
     pub(crate) onset_s: Option<f64>,
     /// Null if only the life is known.
     pub(crate) final_severity: Option<f64>,
+    pub(crate) passed_alarms: usize,
 }
 
 pub(crate) fn learn(
@@ -195,7 +210,8 @@ pub(crate) fn learn(
         )));
     }
     let mut fleet = Fleet::learn(runs.clone().cloned()).map_err(|_| {
-        Error::Unsuitable("none of these runs failed, and a fleet needs a failure".to_owned())
+        let advice = "none of these runs failed, and a fleet needs a failure. In a history, that is a `bearing replaced` event during an alarm";
+        Error::Unsuitable(advice.to_owned())
     })?;
     fleet.spectrum = options.settings.spectrum.clone();
     let ends: Vec<(f64, f64)> = (runs.filter(|run| run.failed))
@@ -208,12 +224,21 @@ pub(crate) fn learn(
         life_s: finished.run.life_s,
         onset_s: finished.onset_s,
         final_severity: finished.run.severity(0.0),
+        passed_alarms: finished.run.passed,
     };
+    let (folds, cost_ratio) = (
+        folds(&Vec::from_iter(finished)),
+        options.cost_ratio.unwrap_or(USUAL_COST_RATIO),
+    );
+    let decisions = decision::replay(std::slice::from_ref(&folds), cost_ratio);
     let summary = FleetSummary {
         format: super::FORMAT,
         runs: finished.iter().map(summary).collect(),
         prognosability: (ends.len() > 1).then(|| quality::prognosability(&ends)),
-        leave_one_out: validation::leave_one_out(finished, &fleet.runs),
+        leave_one_out: validation::leave_one_out(&folds),
+        recommended_risk: options.cost_ratio.and(decision::best_risk(&decisions)),
+        decisions,
+        cost_ratio,
     };
     Ok((fleet, summary))
 }

@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use super::Finished;
+use super::decision::Fold;
 use crate::forecast::wear::pace::Law;
-use crate::forecast::wear::{FleetRun, Forecaster, METHOD, Showing, Wearing};
+use crate::forecast::wear::{Forecaster, METHOD, Showing, Wearing};
 use crate::metrics::{Outcome, Scores};
 use crate::parallel;
 use crate::stats::mean;
@@ -39,7 +40,7 @@ impl Finished {
             (0..self.signs.len()).filter(|&at| self.signs[at].age_s < self.run.life_s);
         let Some(position) = before_the_end.min_by(|a, b| distance(a).total_cmp(&distance(b)))
         else {
-            return (Wearing { age_s, pace: None }, Showing::Ignored);
+            return (Wearing::aged(age_s), Showing::Ignored);
         };
         let mut wearing = Wearing::default();
         self.signs[..=position]
@@ -56,17 +57,26 @@ impl Finished {
     }
 }
 
-/// Empty for fewer than two failed runs.
-pub(super) fn leave_one_out(finished: &[Finished], runs: &[FleetRun]) -> Vec<Validation> {
-    let failed: Vec<usize> = (0..runs.len())
-        .filter(|&number| runs[number].failed)
-        .collect();
+/// Each failed run with what the others teach.
+pub(crate) fn folds<'a>(runs: &[&'a Finished]) -> Vec<Fold<'a>> {
+    let failed = Vec::from_iter((0..runs.len()).filter(|&number| runs[number].run.failed));
     let without = |&number: &usize| {
-        let others = [&runs[..number], &runs[number + 1..]].concat();
-        (&finished[number], Forecaster::new(&others))
+        let others = (0..runs.len()).filter(|&other| other != number);
+        (
+            runs[number],
+            Forecaster::new(&Vec::from_iter(others.map(|other| runs[other].run.clone()))),
+        )
     };
-    let stride = failed.len().div_ceil(MOST_FOLDS).max(1);
-    let folds = parallel::map(failed.iter().step_by(stride), without);
+    parallel::map(
+        failed
+            .iter()
+            .step_by(failed.len().div_ceil(MOST_FOLDS).max(1)),
+        without,
+    )
+}
+
+/// Empty for fewer than two failed runs.
+pub(super) fn leave_one_out(folds: &[Fold]) -> Vec<Validation> {
     let whole: Vec<f64> = (0..WHOLE_LIFE_POINTS)
         .map(|point| (f64::from(point) + 0.5) / f64::from(WHOLE_LIFE_POINTS))
         .collect();
@@ -75,13 +85,7 @@ pub(super) fn leave_one_out(finished: &[Finished], runs: &[FleetRun]) -> Vec<Val
             let (wearing, showing) = run.at_share(share);
             let life = match method {
                 METHOD => forecaster.forecast(&wearing, showing),
-                _ => forecaster.forecast(
-                    &Wearing {
-                        pace: None,
-                        ..wearing
-                    },
-                    Showing::Ignored,
-                ),
+                _ => forecaster.forecast(&Wearing::aged(wearing.age_s), Showing::Ignored),
             }?;
             let truth_s = run.run.life_s - wearing.age_s;
             let median_s = life.quantile(0.5).unwrap_or(life.horizon_s());
@@ -114,7 +118,7 @@ pub(super) fn leave_one_out(finished: &[Finished], runs: &[FleetRun]) -> Vec<Val
     };
     let spans = [("late", &LATE_SHARES[..]), ("whole", &whole)]
         .into_iter()
-        .filter(|_| failed.len() > 1);
+        .filter(|_| folds.len() > 1);
     spans
         .flat_map(|span| [METHOD, "age"].map(|method| validation(span, method)))
         .flatten()

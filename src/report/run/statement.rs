@@ -83,6 +83,10 @@ pub(super) fn of(summary: &Summary) -> Statement {
             ),
         )
     }));
+    // What to do, and by when, comes first.
+    if let Some(act) = facts.iter().position(|fact| fact.0 == "Act") {
+        facts[..=act].rotate_right(1);
+    }
     Statement {
         headline: headline(summary),
         facts,
@@ -278,17 +282,11 @@ fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact> {
         ));
     }
     if let Some(safe_s) = plan.safe_s {
-        let by = on(plan.safe_date)
-            .map(|date| format!(", by {date},"))
-            .unwrap_or_default();
-        facts.push((
-            "Act",
-            format!(
-                "Within {}{by} to keep the risk under {}.",
-                duration(safe_s),
-                percent(plan.risk)
-            ),
-        ));
+        let (within, risk) = (duration(safe_s), percent(plan.risk));
+        let when = on(plan.safe_date).map_or(format!("Within {within}"), |date| {
+            format!("By {date}, within {within},")
+        });
+        facts.push(("Act", format!("{when} to keep the risk under {risk}.")));
     }
     if plan.passing_probability >= NOTABLE {
         facts.push((
@@ -299,17 +297,15 @@ fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact> {
             ),
         ));
     }
-    let fleet = format!(
-        "a fleet of {} with {}",
-        plural(plan.fleet_runs, "run"),
-        plural(plan.fleet_failures, "failure")
-    );
-    let basis = match plan.failure_level {
-        LevelSource::Prior => {
-            "This damage's pace, and how real bearings went on. Or give a --threshold.".to_owned()
-        }
-        LevelSource::Fleet => format!("This run's age and trend, and {fleet}."),
-        LevelSource::Threshold => "This run's trend toward your --threshold.".to_owned(),
+    let basis = match (plan.failure_level, plan.like_failures) {
+        (LevelSource::Threshold, _) => "This run's trend toward your --threshold.".to_owned(),
+        (LevelSource::Prior, _) => "Test rigs, and the pace of this damage. Your own failures would sharpen it: see `learn`.".to_owned(),
+        (LevelSource::Fleet, 0) => "Test rigs, and the pace of this damage. The fleet has too few failures like this one.".to_owned(),
+        (LevelSource::Fleet, failures) => format!(
+            "{} of this kind, in a fleet of {}.",
+            plural(failures, "failure"),
+            plural(plan.fleet_runs, "run")
+        ),
     };
     facts.push(("Rests on", basis));
     facts

@@ -72,6 +72,8 @@ pub(crate) struct Plan {
     pub(crate) failure_level: LevelSource,
     pub(crate) fleet_runs: usize,
     pub(crate) fleet_failures: usize,
+    /// How many of those are like enough to count.
+    pub(crate) like_failures: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -246,6 +248,7 @@ fn plan(monitor: &Monitor, as_of: DatedMoment) -> Option<Plan> {
             Some(_) => LevelSource::Fleet,
             None => LevelSource::Prior,
         },
+        like_failures: forecast.failures,
         fleet_runs: fleet.map_or(0, |fleet| fleet.runs.len()),
         fleet_failures: fleet.map_or(0, |fleet| fleet.failures()),
     })

@@ -8,8 +8,9 @@ use anyhow::ensure;
 
 use super::{Row, Section, Settings, Study};
 use crate::forecast::wear::pace::Law;
-use crate::forecast::wear::{FleetRun, Forecaster, Showing, Sign, Wearing};
-use crate::pipeline::learning::Finished;
+use crate::forecast::wear::{Forecaster, Showing, Sign, Wearing};
+use crate::pipeline::learning::decision::{Decision, USUAL_COST_RATIO, replay};
+use crate::pipeline::learning::{Finished, folds};
 use crate::predict::Trend;
 use designs::{CONSTANTS, baseline, by_matching, by_pace, fit, paces, to_threshold};
 use score::{SHARES, Score};
@@ -105,16 +106,64 @@ pub(crate) fn run(lives: &[Life], settings: &Settings) -> anyhow::Result<Study<(
             to_threshold(unseen(life), signs)
         }),
     ];
-    let fleets = [
+    let of_rig = |rig: &&str| {
+        Vec::from_iter(
+            lives
+                .iter()
+                .filter(|life| life.rig == *rig)
+                .map(|life| &life.finished),
+        )
+    };
+    let groups = Vec::from_iter(rigs.iter().map(|rig| folds(&of_rig(rig))));
+    let sisters =
+        |life: &Life| (groups.iter().flatten()).find(|fold| std::ptr::eq(fold.0, &life.finished));
+    let mut fleets = vec![
         by_rig(
             "with a fleet",
-            &each(&|number, _| with_fleet(lives, number, true))?,
+            &each(&|_, life| with_fleet(&life.finished, &sisters(life)?.1, true))?,
         ),
         by_rig(
             "with a fleet, no alarm",
-            &each(&|number, _| with_fleet(lives, number, false))?,
+            &each(&|_, life| with_fleet(&life.finished, &sisters(life)?.1, false))?,
         ),
     ];
+    let mut strangers = Vec::new();
+    for rig in &rigs {
+        let fleet = Forecaster::new(&Vec::from_iter(
+            of_rig(rig).iter().map(|one| one.run.clone()),
+        ));
+        for other in rigs.iter().filter(|other| *other != rig) {
+            let loss = |fleet: &Forecaster| {
+                Score::mean(
+                    of_rig(other)
+                        .iter()
+                        .filter_map(|one| with_fleet(one, fleet, true)),
+                )
+            };
+            let ratio = loss(&fleet)
+                .zip(loss(&Forecaster::default()))
+                .map(|(with, without)| with.loss / without.loss);
+            strangers.push(Row::mean(
+                format!("{other} with the fleet of {rig}: loss over that with none"),
+                ratio,
+            ));
+        }
+    }
+    fleets.push(strangers);
+    let alone = Vec::from_iter(rigs.iter().map(|rig| {
+        Vec::from_iter(
+            of_rig(rig)
+                .into_iter()
+                .map(|one| (one, Forecaster::default())),
+        )
+    }));
+    let dated = replay(&alone, USUAL_COST_RATIO)
+        .into_iter()
+        .filter(|one| one.risk.is_some());
+    let decisions = (replay(&groups, USUAL_COST_RATIO)
+        .into_iter()
+        .flat_map(|one| decision(&one, "")))
+    .chain(dated.flat_map(|one| decision(&one, ", with no fleet")));
     let runs = settings.runs.unwrap_or(PREDICTIONS);
     let predicted = by_rig(
         "predict",
@@ -144,6 +193,12 @@ pub(crate) fn run(lives: &[Life], settings: &Settings) -> anyhow::Result<Study<(
             fleets.concat(),
         ),
         Section::new(
+            "When to replace",
+            "Each life is replaced by a rule that the others of its rig taught. The cost is against running to \
+             failure, if a failure costs five planned replacements.",
+            decisions,
+        ),
+        Section::new(
             "predict on the first level, with its final value as the threshold",
             "",
             predicted,
@@ -168,17 +223,25 @@ fn stretched(signs: &[Sign]) -> Vec<Sign> {
     signs.iter().map(sign).collect()
 }
 
+fn decision(decision: &Decision, how: &str) -> [Row; 3] {
+    let row = |(what, value): (&str, f64)| {
+        Row::mean(format!("{}{how}: {what}", decision.name()), [value])
+    };
+    [
+        ("failed first", decision.failures as f64),
+        ("life given up, %", 100.0 * decision.life_given_up),
+        ("cost, %", 100.0 * decision.cost),
+    ]
+    .map(row)
+}
+
 /// Over the snapshots with an alarm, or over those without.
-fn with_fleet(lives: &[Life], number: usize, alarmed: bool) -> Option<Score> {
-    let Finished { run, signs, .. } = &lives[number].finished;
-    let is_sister = |&other: &usize| other != number && lives[other].rig == lives[number].rig;
-    let sisters = (0..lives.len())
-        .filter(is_sister)
-        .map(|other| lives[other].finished.run.clone());
-    let (forecaster, mut wearing) = (
-        Forecaster::new(&sisters.collect::<Vec<FleetRun>>()),
-        Wearing::default(),
-    );
+fn with_fleet(
+    Finished { run, signs, .. }: &Finished,
+    forecaster: &Forecaster,
+    alarmed: bool,
+) -> Option<Score> {
+    let mut wearing = Wearing::default();
     Score::of(signs.iter().filter_map(|&sign| {
         wearing.push(&Law::FITTED, sign);
         (wearing.pace.is_some() == alarmed).then_some(())?;

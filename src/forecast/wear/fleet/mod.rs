@@ -66,7 +66,7 @@ pub enum FleetError {
 }
 
 /// Finished runs of like machines. They give a healthy bearing a forecast, and correct that of a
-/// damaged one where they clearly differ from bearings at large.
+/// damaged one as far as they forecast each other better than test rigs do.
 ///
 /// ```
 /// use bearing_rul::forecast::{Fleet, FleetRun};

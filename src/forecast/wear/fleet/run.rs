@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{FleetError, FleetRig};
 use crate::forecast::wear::pace::{Law, Pace};
+use crate::forecast::wear::{LevelKind, Sign, Wearing};
 
 /// A curve keeps this many points, evenly spaced in ln(left / (1 − left)) between ± this bound.
 const CURVE_POINTS: u32 = 160;
@@ -14,6 +15,8 @@ const LOG_ODDS: f64 = 8.0;
 const REPLAYED: (usize, usize) = (10, 5000);
 /// That number, for a fleet file that lacks it.
 const USUAL_SNAPSHOTS: usize = 1000;
+/// Of a run's alarms, this many moments are kept, and the last.
+const MOMENTS: usize = 40;
 /// Shares and severities are rounded to one part in these, which keeps the file short.
 const SHARE_STEPS: f64 = 1e7;
 const SEVERITY_STEPS: f64 = 1e4;
@@ -35,6 +38,25 @@ pub struct FleetRun {
     curve: Vec<(f64, f64)>,
     #[serde(default)]
     snapshots: Option<usize>,
+    /// Evenly spread moments of its alarms. Where they are not known, the curve stands in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    moments: Option<Vec<Wearing>>,
+    /// The number of alarms on a level alone that passed. Those have no moments.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub(crate) passed: usize,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
+fn thinned(moments: &[Wearing]) -> Vec<Wearing> {
+    let (all, kept) = (
+        moments.len().saturating_sub(1),
+        moments.len().saturating_sub(1).min(MOMENTS),
+    );
+    let spread = (0..kept).map(|number| &moments[(2 * number + 1) * all / (2 * kept)]);
+    spread.chain(moments.last()).copied().collect()
 }
 
 impl FleetRun {
@@ -50,6 +72,8 @@ impl FleetRun {
             life_s,
             curve: Vec::new(),
             snapshots: None,
+            moments: None,
+            passed: 0,
         }
         .checked()
     }
@@ -89,12 +113,51 @@ impl FleetRun {
         .checked()
     }
 
+    /// The same from all that a monitor saw.
+    pub(crate) fn of_signs(name: String, signs: &[Sign], failed: bool) -> Result<Self, FleetError> {
+        let record = Vec::from_iter(signs.iter().map(|sign| (sign.age_s, sign.severity)));
+        let (mut wearing, mut moments, mut passed) = (Wearing::default(), Vec::new(), 0);
+        let mut stretches = signs
+            .chunk_by(|a, b| a.onset_s.is_some() == b.onset_s.is_some())
+            .peekable();
+        while let Some(stretch) = stretches.next() {
+            let has_passed = stretch[0].may_pass && stretches.peek().is_some();
+            passed += usize::from(has_passed);
+            for &sign in stretch {
+                wearing.push(&Law::FITTED, sign);
+                moments.extend(wearing.pace.filter(|_| !has_passed).map(|_| wearing));
+            }
+        }
+        Ok(Self {
+            moments: Some(thinned(&moments)),
+            passed,
+            ..Self::of_severities(name, &record, failed)?
+        })
+    }
+
+    /// The state at some moments of its alarms, the last of them last.
+    pub(in crate::forecast::wear) fn alarmed(&self) -> Vec<Wearing> {
+        self.moments.clone().unwrap_or_else(|| {
+            let paces = self.record().zip(Pace::along(&Law::FITTED, self.record()));
+            let moments = paces.filter(|(_, pace)| pace.is_some());
+            thinned(&Vec::from_iter(moments.map(|((age_s, _), pace)| Wearing {
+                pace,
+                ..Wearing::aged(age_s)
+            })))
+        })
+    }
+
+    pub(in crate::forecast::wear) fn kind(&self) -> Option<LevelKind> {
+        Some(self.moments.as_ref()?.last()?.beside.level?.0)
+    }
+
     pub(super) fn checked(self) -> Result<Self, FleetError> {
         let possible = |(left, severity): &(f64, f64)| {
             (0.0..=1.0).contains(left) && SEVERITIES.contains(severity)
         };
         let sound = LIVES_S.contains(&self.life_s)
             && self.curve.len() != 1
+            && (self.moments.iter().flatten()).all(|one| (0.0..=self.life_s).contains(&one.age_s))
             && self.curve.is_sorted_by(|a, b| a.0 < b.0)
             && self.curve.iter().all(possible);
         if sound {
