@@ -312,8 +312,8 @@ fn history_of_format_1(desk: &Desk) -> rusqlite::Connection {
         "/fixtures/history-format-1.sqlite"
     );
     fs::copy(fixture, desk.path("history.sqlite")).unwrap();
-    fs::create_dir(desk.path("live")).unwrap();
-    let folder = desk.path("live").canonicalize().unwrap();
+    fs::create_dir(desk.path("simulated")).unwrap();
+    let folder = desk.path("simulated").canonicalize().unwrap();
     let history = rusqlite::Connection::open(desk.path("history.sqlite")).unwrap();
     assert_eq!(
         history.execute("UPDATE machines SET folder = ?", [folder.to_str()]),
@@ -322,10 +322,10 @@ fn history_of_format_1(desk: &Desk) -> rusqlite::Connection {
     history
 }
 
-/// What a user's queries see of it.
+/// What a user's queries see of it. Whether damage is critical follows this version's forecast.
 fn documented_rows(history: &rusqlite::Connection) -> String {
     let query = "SELECT group_concat(json_array(name, folder, reported_state, number, file, time_s, date, operating_s, \
-        skipped, state, fault, features.channel, rpm, rms, kurtosis, outer_race, (SELECT count(*) FROM hooks))) \
+        skipped, state = 'healthy', fault, features.channel, rpm, rms, kurtosis, outer_race, (SELECT count(*) FROM hooks))) \
         FROM machines JOIN snapshots ON id = snapshots.machine JOIN features USING (machine, number)";
     history.query_row(query, [], |row| row.get(0)).unwrap()
 }
@@ -334,28 +334,44 @@ fn documented_rows(history: &rusqlite::Connection) -> String {
 fn a_history_of_format_1_opens_whole_and_repeats_no_alarm() {
     let desk = Desk::new();
     let (history, path) = (history_of_format_1(&desk), desk.path("history.sqlite"));
+    // As a watch leaves it that has told all.
+    let told =
+        "UPDATE machines SET reported_state = 'critical'; UPDATE snapshots SET unprinted = NULL";
+    history.execute_batch(told).unwrap();
     let before = documented_rows(&history);
-    let summary = desk.json("analyze live --history history.sqlite --no-report");
+    let summary = desk.json("analyze simulated --history history.sqlite --no-report");
     assert_eq!(
         (&summary["snapshots"], &summary["fault"]),
         (&12.into(), &"outer_race".into())
     );
     assert!(
-        watch(&desk, "live --history history.sqlite", HOOK).is_empty()
+        watch(&desk, "simulated --history history.sqlite", HOOK).is_empty()
             && !desk.path("changes").exists()
     );
     assert_eq!(documented_rows(&history), before);
     assert_eq!(count(&path, "PRAGMA user_version"), 2);
     let first_damaged = "SELECT min(date) FROM snapshots WHERE state <> 'healthy'";
     let open = format!(
-        "SELECT count(*) FROM alarms WHERE kind = 'damage' AND ended IS NULL AND raised_date = ({first_damaged})"
+        "SELECT count(*) FROM alarms WHERE kind = 'damage' AND ended IS NULL AND worst_state = 'critical' AND raised_date = ({first_damaged})"
     );
     assert_eq!(count(&path, &open), 1);
 
     history.execute_batch("PRAGMA user_version = 3").unwrap();
     assert!(
-        desk.stderr("analyze live --history history.sqlite", 1)
+        desk.stderr("analyze simulated --history history.sqlite", 1)
             .contains("format 3")
+    );
+}
+
+#[test]
+fn what_format_1_had_yet_to_tell_is_told() {
+    let desk = Desk::new();
+    history_of_format_1(&desk);
+    let lines = watch(&desk, "simulated --history history.sqlite", HOOK);
+    assert_eq!(lines.len(), 12);
+    assert_eq!(
+        desk.read("changes"),
+        format!("simulated {}\n", lines[11]["state"].as_str().unwrap())
     );
 }
 
@@ -372,7 +388,7 @@ fn a_migration_that_fails_late_leaves_format_1_whole() {
     };
     let before = (schema(), documented_rows(&history));
     assert!(
-        desk.stderr("analyze live --history history.sqlite", 1)
+        desk.stderr("analyze simulated --history history.sqlite", 1)
             .contains("memos")
     );
     assert_eq!((schema(), documented_rows(&history)), before);

@@ -44,23 +44,35 @@ fn kills_and_restarts_of_the_broker_lose_and_double_no_reading_and_no_alarm() {
                 }
             }
         }
-        // Some kills come while it starts, and the others among the messages.
-        let mut command = desk.watch_command(&broker.flag());
-        let child = command
-            .args(HOOKS)
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        let watch = Watch { child, port: 0 };
-        std::thread::sleep(Duration::from_secs_f64(0.1 * random.uniform()));
-        broker.publish(messages);
+        // A quarter of the kills come while it starts, and the others among the messages.
+        let watch = match round % 4 {
+            0 => {
+                let mut command = desk.watch_command(&broker.flag());
+                let child = command
+                    .args(HOOKS)
+                    .stdout(Stdio::null())
+                    .stderr(Stdio::null())
+                    .spawn();
+                Watch {
+                    child: child.unwrap(),
+                    port: 0,
+                }
+            }
+            _ => desk.watch(&broker.flag()),
+        };
+        until(|| watch.port == 0 || watch.is_subscribed());
         if round % 4 == 3 {
+            let later = messages.split_off(messages.len() / 2);
+            broker.publish(std::mem::replace(&mut messages, later));
             broker.stop();
             broker.start();
         }
-        std::thread::sleep(Duration::from_secs_f64(0.3 * random.uniform().powi(3)));
-        drop(watch);
+        let wait_s = random.uniform().powi(2) * if round % 4 == 3 { 0.5 } else { 0.1 };
+        std::thread::scope(|scope| {
+            scope.spawn(|| broker.publish(messages));
+            std::thread::sleep(Duration::from_secs_f64(wait_s));
+            drop(watch);
+        });
         let stored =
             desk.count("SELECT (SELECT count(*) FROM snapshots) + (SELECT count(*) FROM late)");
         partial += usize::from((stored as usize) < 6 * HOURS * (round + 1) - held.len());
