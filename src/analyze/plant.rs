@@ -12,7 +12,7 @@ use crate::order::sort_by;
 use crate::pipeline::{Run, Source, Sources, name_of};
 use crate::report::summary::{self, folder_for};
 #[cfg(feature = "cli")]
-use crate::report::{self, Presentation};
+use crate::report::{self, Presentation, overview::Card};
 use crate::stored;
 
 /// The version of what [`Verdict::save`] writes.
@@ -47,6 +47,9 @@ pub struct Verdict {
     place: usize,
     row: summary::Machine,
     monitor: Option<Monitor>,
+    #[cfg(feature = "cli")]
+    #[serde(default)]
+    card: Option<Card>,
     warnings: Vec<String>,
 }
 
@@ -59,6 +62,9 @@ impl Verdict {
     ) -> Self {
         let now = outcome.as_ref().map(|one| &one.summary.now);
         let row = summary::Machine::new(name, folder, now.map_err(String::clone));
+        #[cfg(feature = "cli")]
+        let card =
+            (outcome.as_ref().ok()).map(|one| Card::of_run(&one.analysis.run, &one.summary.now));
         let (warnings, monitor) = match outcome {
             Ok(one) => {
                 let named = one.warnings().iter().map(|text| format!("{name}: {text}"));
@@ -70,8 +76,19 @@ impl Verdict {
             place,
             row,
             monitor,
+            #[cfg(feature = "cli")]
+            card,
             warnings,
         }
+    }
+
+    fn into_row(self) -> (summary::Machine, Option<Monitor>) {
+        let row = summary::Machine {
+            #[cfg(feature = "cli")]
+            card: self.card,
+            ..self.row
+        };
+        (row, self.monitor)
     }
 
     /// The machine's name.
@@ -126,7 +143,7 @@ impl Plant {
             name: name.into(),
             warnings: warnings.cloned().collect(),
             table: summary::Plant::as_of_the_latest(
-                (verdicts.into_iter().map(|one| (one.row, one.monitor))).collect(),
+                (verdicts.into_iter().map(Verdict::into_row)).collect(),
             ),
         }
     }

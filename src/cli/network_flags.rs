@@ -34,7 +34,7 @@ pub(super) struct NetworkFlags {
     /// The client id at the broker [default: one that the history keeps]
     #[arg(long, value_name = "ID", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     mqtt_id: Option<String>,
-    /// Serve the API and take readings at a port of this computer alone, or at HOST:PORT
+    /// Serve the page and the API, and take readings at a port of this computer alone, or at HOST:PORT
     #[arg(long, value_name = "ADDRESS", value_parser = Server::address)]
     listen: Option<SocketAddr>,
     /// File that holds the token that clients must send [default: BEARING_RUL_TOKEN]

@@ -20,7 +20,7 @@ use crate::watch::{self, Commands, History, Listener, Routine, Watch};
 /// So many warnings are remembered, in order not to repeat them.
 const MOST_SAID: usize = 50_000;
 
-#[derive(clap::Args)]
+#[derive(clap::Parser)]
 #[command(
     mut_arg("json", |json| json.help("Print a line of JSON for each snapshot")),
     mut_arg("history", |history| history.help("SQLite file that keeps the history [default: history.sqlite in --out]")),
@@ -60,6 +60,7 @@ pub(super) struct Args {
 
 struct Terminal {
     json: bool,
+    has_lines: bool,
     said: RefCell<HashSet<(String, String)>>,
 }
 
@@ -67,6 +68,7 @@ impl Listener for Terminal {
     /// Only a reader that has gone away ends the watch. A full disk under the log must not.
     fn line(&self, line: &Line, of_plant: bool) -> io::Result<()> {
         let text = match (self.json, of_plant) {
+            _ if !self.has_lines => return Ok(()),
             (true, _) => serde_json::to_string(line)?,
             (false, true) => format!("{}  {}", line.machine, line.text()),
             (false, false) => line.text(),
@@ -82,6 +84,9 @@ impl Listener for Terminal {
 
     /// A warning about files begins with their names, which change as more arrive.
     fn warn(&self, machine: &str, text: &str) {
+        if !self.has_lines && !machine.is_empty() {
+            return;
+        }
         let gist = text.split_once(" more: ").map_or(text, |(_, gist)| gist);
         let mut said = self.said.borrow_mut();
         if said.len() >= MOST_SAID {
@@ -102,6 +107,11 @@ impl Listener for Terminal {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    follow(args, None)
+}
+
+/// With a seed, the watch is fed with a simulated plant, and prints nothing about single machines.
+pub(super) fn follow(args: Args, simulation: Option<u64>) -> anyhow::Result<()> {
     let (flags, out) = (&args.flags, &args.flags.output.out);
     let routine = Routine {
         path: args.path,
@@ -127,6 +137,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let stop = || stopping.load(Ordering::Relaxed);
     let terminal = Terminal {
         json: flags.output.json,
+        has_lines: simulation.is_none(),
         said: RefCell::default(),
     };
     let history = flags.history.clone().unwrap_or(out.join("history.sqlite"));
@@ -134,8 +145,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let history = History::open_as(&history, routine.is_live())?;
     let address = routine.network.server.as_ref().map(|server| server.address);
     let mut watch = Watch::new(routine, history, &terminal).map_err(untangle)?;
-    if let Some(address) = address {
+    if let Some(address) = address.filter(|_| simulation.is_none()) {
         console::note(&format!("listening on http://{address}"));
+    }
+    if let Some((seed, address)) = simulation.zip(address) {
+        watch.simulate_plant(seed);
+        console::print(&format!(
+            "Simulated: a plant in which an hour passes each second. Ctrl+C ends it.\nOpen http://{address}/"
+        ))?;
     }
     let ending = loop {
         let round = watch.round(&stop).map_err(untangle);

@@ -7,6 +7,8 @@ pub(crate) mod figure;
 pub(crate) mod fleet;
 pub(crate) mod names;
 #[cfg(feature = "cli")]
+pub(crate) mod overview;
+#[cfg(feature = "cli")]
 mod page;
 #[cfg(feature = "cli")]
 pub(crate) mod plant;
@@ -23,6 +25,8 @@ pub(crate) mod summary;
 pub(crate) mod table;
 #[cfg(feature = "cli")]
 pub(crate) mod throughput;
+#[cfg(feature = "cli")]
+pub(crate) mod trend;
 pub(crate) mod words;
 
 // Without the command, only the parts that draw nothing.

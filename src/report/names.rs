@@ -12,7 +12,7 @@ use crate::vocabulary::date::Date;
 use crate::vocabulary::unit::Unit;
 
 #[cfg(feature = "cli")]
-pub(super) fn part(fault: Fault) -> &'static str {
+pub(crate) fn part(fault: Fault) -> &'static str {
     match fault {
         Fault::OuterRace => "outer race",
         Fault::InnerRace => "inner race",
@@ -62,7 +62,7 @@ pub(super) fn date(date: Date) -> String {
     date.in_words()
 }
 
-pub(super) fn capitalized(text: &str) -> String {
+pub(crate) fn capitalized(text: &str) -> String {
     let mut letters = text.chars();
     letters
         .next()

@@ -18,6 +18,7 @@ pub(super) struct Statement {
 
 pub(super) type Fact = (&'static str, String);
 
+const STYLE: &str = include_str!("page.css");
 /// The terminal's lines are folded at this many characters.
 const WIDTH: usize = 96;
 const LABEL_WIDTH: usize = 16;
@@ -63,8 +64,22 @@ pub(super) fn replace(
     shown: super::Presentation,
     body: impl FnOnce() -> Markup,
 ) -> io::Result<()> {
+    replace_styled(out, shown, STYLE, body)
+}
+
+pub(super) fn replace_styled(
+    out: &Path,
+    shown: super::Presentation,
+    style: &str,
+    body: impl FnOnce() -> Markup,
+) -> io::Result<()> {
     match shown.drawn {
-        true => write(out, &format!("Bearing report: {}", shown.title), body()),
+        true => write_styled(
+            out,
+            &format!("Bearing report: {}", shown.title),
+            style,
+            body(),
+        ),
         false => remove(out),
     }
 }
@@ -78,6 +93,10 @@ pub(super) fn remove(out: &Path) -> io::Result<()> {
 }
 
 pub(super) fn write(out: &Path, title: &str, body: Markup) -> io::Result<()> {
+    write_styled(out, title, STYLE, body)
+}
+
+fn write_styled(out: &Path, title: &str, style: &str, body: Markup) -> io::Result<()> {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -85,9 +104,9 @@ pub(super) fn write(out: &Path, title: &str, body: Markup) -> io::Result<()> {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (title) }
-                style { (PreEscaped(include_str!("page.css"))) }
+                style { (PreEscaped(style)) }
             }
-            body {
+            body.report {
                 h1 { (title) }
                 (body)
                 p.note { "Written by bearing-rul " (env!("CARGO_PKG_VERSION")) "." }
@@ -110,24 +129,14 @@ pub(super) fn figures(drawn: &[Drawn], names: &[&str]) -> Markup {
 }
 
 pub(super) fn table(table: &Table) -> Markup {
-    linked_table(table, |_| None)
-}
-
-/// A table whose rows may link from their first cell.
-pub(super) fn linked_table(table: &Table, link: impl Fn(usize) -> Option<String>) -> Markup {
     let numeric: Vec<bool> = (0..table.header.len())
         .map(|column| table.is_numeric(column))
         .collect();
     html! {
         div.scroll { table {
             thead { tr { @for (name, &numeric) in table.header.iter().zip(&numeric) { th.number[numeric] { (name) } } } }
-            tbody { @for (number, row) in table.rows.iter().enumerate() { tr {
-                @for (column, cell) in row.iter().enumerate() { td.number[numeric[column]] {
-                    @match link(number).filter(|_| column == 0) {
-                        Some(target) => a href=(target) { (cell.text()) },
-                        None => (cell.text()),
-                    }
-                } }
+            tbody { @for row in &table.rows { tr {
+                @for (cell, &numeric) in row.iter().zip(&numeric) { td.number[numeric] { (cell.text()) } }
             } } }
         } }
     }

@@ -3,8 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use maud::html;
+use maud::{Markup, html};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
+use super::overview::{self, Grade, Row};
 use super::page::{self, Statement};
 use super::summary::{Machine, Plant};
 use super::table::{Cell, Table};
@@ -20,28 +22,37 @@ pub(crate) fn text(plant: &Plant) -> String {
 
 pub(crate) fn write(plant: &Plant, shown: Presentation, out: &Path) -> io::Result<()> {
     csv(plant).write_csv(&out.join("machines.csv"))?;
-    let link = |row: usize| {
-        let machine = &plant.machines[row];
-        let folder = percent_encoding::utf8_percent_encode(
-            &machine.folder,
-            percent_encoding::NON_ALPHANUMERIC,
-        );
-        machine
-            .status
-            .as_ref()
-            .map(|_| format!("{folder}/report.html"))
-    };
-    let body = || {
-        html! {
-            (statement(plant).marked(plant.worst().unwrap_or(State::Healthy), plant.needs_attention()))
-            h2 { "Machines, the most urgent first" }
-            (page::linked_table(&table(plant), link))
-            p.note { "Each name links to the machine's own report, in a folder beside this page." }
-            (page::settings(&[], shown.command))
+    page::replace_styled(out, shown, overview::STYLE, || body(plant, shown.command))?;
+    write_json(&out.join("summary.json"), plant)
+}
+
+fn body(plant: &Plant, command: &str) -> Markup {
+    let row = |machine| {
+        let Machine {
+            folder,
+            status,
+            attention,
+            ..
+        }: &Machine = machine;
+        let folder = utf8_percent_encode(folder, NON_ALPHANUMERIC);
+        Row {
+            machine,
+            grade: Grade::of(machine.state(), !attention.is_empty()),
+            link: status.as_ref().map(|_| format!("{folder}/report.html")),
+            care: None,
         }
     };
-    page::replace(out, shown, body)?;
-    write_json(&out.join("summary.json"), plant)
+    let rows: Vec<Row> = plant.machines.iter().map(row).collect();
+    let grades: Vec<Grade> = rows.iter().map(|row| row.grade).collect();
+    let (sound, due): (Vec<Row>, Vec<Row>) = rows
+        .into_iter()
+        .partition(|row| row.grade == Grade::Healthy);
+    html! {
+        section.summary.verdict { p { (overview::headline(due.len())) } (overview::counts(&grades, |_| None)) }
+        (overview::table(&[(overview::DUE, due.len(), due), (overview::SOUND, sound.len(), sound)]))
+        p.note { "Each name links to the machine's own report, in a folder beside this page." }
+        @if !command.is_empty() { p.note { "To repeat it: " code { (command) } } }
+    }
 }
 
 /// The statement names this many machines that need attention.

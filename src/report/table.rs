@@ -165,7 +165,7 @@ impl Table {
     }
 
     #[cfg(feature = "cli")]
-    fn csv(&self, headed: bool) -> io::Result<Vec<u8>> {
+    pub(crate) fn csv(&self, headed: bool) -> io::Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         if headed {
             writer.write_record(self.header.iter().map(|name| inert(name)))?;

@@ -4,6 +4,8 @@ pub(crate) mod bearing;
 #[cfg(feature = "cli")]
 pub(crate) mod cases;
 #[cfg(feature = "cli")]
+pub(crate) mod live;
+#[cfg(feature = "cli")]
 pub(crate) mod plant;
 #[cfg(feature = "cli")]
 pub(crate) mod record;

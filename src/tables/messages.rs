@@ -40,6 +40,8 @@ pub(crate) struct Messages {
     unit: Option<Unit>,
     /// By the keys of a message and the names around it.
     decoders: HashMap<String, Decoder>,
+    /// What the latest new kind of message is read by, until that is taken.
+    pub(crate) proposed: Option<Mapping>,
 }
 
 /// The rows of one message.
@@ -105,6 +107,7 @@ impl Messages {
             calendar: request.calendar.or(file.calendar),
             unit: request.flags.unit.or(file.facts.unit),
             decoders: HashMap::new(),
+            proposed: None,
         }
     }
 
@@ -281,6 +284,7 @@ impl Messages {
                 },
                 self.unit,
             );
+            self.proposed = Some(decoder.mapping.clone());
             decoder.reset(names.clone(), None, true);
             self.decoders.insert(kind.clone(), decoder);
         }

@@ -5,6 +5,7 @@
 //! the hooks. The network and the result files have a thread each, and read a [`view`] of it.
 
 mod alarms;
+mod demo;
 mod desk;
 mod events;
 mod folder;

@@ -7,7 +7,7 @@ use super::desk::Desk;
 use super::hindrances::Hindrances;
 use super::history::{self, History, HistoryError, MachineRow, Remark};
 use super::hooks::Hooks;
-use super::inbox::{Inbox, Letter, Refusal, Reply};
+use super::inbox::{Inbox, Letter, Mailer, Refusal, Reply};
 use super::intake::{Intake, Table};
 use super::ledger::Ledger;
 use super::net::Connections;
@@ -44,7 +44,8 @@ pub(crate) struct Watch<'a> {
     hooks: Hooks,
     rigs: Rigs,
     desk: Desk,
-    view: View,
+    pub(super) view: View,
+    pub(super) mailer: Mailer,
     inbox: Inbox,
     connections: Option<Connections>,
     /// The rows that wait for CSV files, as of the latest count or more.
@@ -60,14 +61,15 @@ impl<'a> Watch<'a> {
         mut history: History,
         listener: &'a dyn Listener,
     ) -> Result<Self, Error> {
-        let ((inbox, mailer), view) = (Inbox::new(), View::new(history.location().clone()));
+        let title = routine.path.as_deref().map_or("plant".to_owned(), name_of);
+        let (inbox, mailer) = Inbox::new();
+        let view = View::new(title.clone(), history.location().clone());
         let scribe = Scribe::start(
             routine.command.clone(),
             routine.drawn,
             view.clone(),
             mailer.clone(),
         );
-        let title = routine.path.as_deref().map_or("plant".to_owned(), name_of);
         let rigs = Rigs::recall(&history, &mut routine.options.input.rig)?;
         let mut watch = Self {
             listener,
@@ -80,6 +82,7 @@ impl<'a> Watch<'a> {
             rigs,
             desk: Desk::new(scribe, title),
             view,
+            mailer: mailer.clone(),
             inbox,
             connections: None,
             rows_waiting: 0,
@@ -405,6 +408,7 @@ impl<'a> Watch<'a> {
             alarms: self.hindrances.alarms.open().cloned().collect(),
             counts: self.intake.counts.clone(),
             mapping: self.mapping(),
+            used_mappings: self.intake.outfits.used.clone(),
             brokers: self.hindrances.brokers(),
             unsaved: self.hindrances.unsaved(),
             hooks_pending: self.hooks.pending(),
@@ -413,6 +417,9 @@ impl<'a> Watch<'a> {
         let mut present = self.view.lock();
         let before = std::mem::replace(&mut present.vitals, vitals).attention;
         (present.history, present.beat) = (self.history.location().clone(), Instant::now());
+        if is_saved {
+            present.saved = present.version;
+        }
         let attention = present.vitals.attention.clone();
         drop(present);
         for notice in attention.iter().filter(|notice| !before.contains(notice)) {

@@ -125,7 +125,12 @@ fn work(job: Job, style: &Style, view: &View) -> Outcome {
     let (started, mut outcome) = (Instant::now(), Outcome::default());
     let written = catch_unwind(AssertUnwindSafe(|| match job {
         Job::Plant(title, out) => {
-            report::plant::write(&view.plant(), style.titled(&title), &out).map_err(Error::Output)
+            let plant = if style.drawn {
+                view.pictured_plant()
+            } else {
+                view.plant()
+            };
+            report::plant::write(&plant, style.titled(&title), &out).map_err(Error::Output)
         }
         Job::Machine(job) => write(*job, style, &mut outcome),
     }));

@@ -365,6 +365,9 @@ impl Station {
                 .ledger
                 .as_ref()
                 .map(|ledger| ledger.machine.arrived_unix_s),
+            subject: self.ledger.as_ref().and_then(Ledger::subject),
+            measurer: (self.ledger.as_ref())
+                .and_then(|ledger| Some(ledger.monitor()?.measurer()?.clone().into())),
             version: 0,
         }
     }

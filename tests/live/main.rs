@@ -8,5 +8,6 @@ mod broker;
 mod failures;
 mod guard;
 mod harness;
+mod page;
 mod readings;
 mod tables;

@@ -24,11 +24,14 @@ pub(super) enum Screen {
     Wide,
     /// One narrow stack, whose text stays readable when a page shrinks it to 330 pixels.
     Phone,
+    /// A place of this width on a page, which gives the title itself.
+    Fitted(f64),
 }
 
 pub(super) fn scene(figure: &Figure, screen: Screen) -> Scene {
     let wanted = figure.columns.clamp(1, figure.panels.len().max(1));
     let (columns, width, usual_height) = match (screen, wanted, figure.panels.len()) {
+        (Screen::Fitted(width), ..) => (wanted.min((width / 400.0) as usize).max(1), width, 170.0),
         (Screen::Phone, _, 0 | 1) => (1, 410.0, 240.0),
         (Screen::Phone, ..) => (1, 410.0, 150.0),
         (_, 1, 0 | 1) => (1, 660.0, 280.0),
@@ -40,8 +43,11 @@ pub(super) fn scene(figure: &Figure, screen: Screen) -> Scene {
         width,
         height: MARGIN,
         shapes: Vec::new(),
+        frames: Vec::new(),
     };
-    for line in Font::TITLE.wrap(&figure.title, width - 2.0 * MARGIN) {
+    let is_titled = !matches!(screen, Screen::Fitted(_));
+    let title = if is_titled { &figure.title } else { "" };
+    for line in Font::TITLE.wrap(title, width - 2.0 * MARGIN) {
         scene.text(
             line,
             (MARGIN, scene.height + 9.0),
@@ -218,7 +224,9 @@ impl<'a> Plot<'a> {
             scene.rule((area.left, y), (area.right, y), Color::GRID);
         }
         let (x, y) = (self.x, self.y.scale);
-        Frame { area, x, y }.draw(&self.panel.layers, scene);
+        let frame = Frame { area, x, y };
+        frame.draw(&self.panel.layers, scene);
+        scene.frames.push(frame);
         // Just outside a heat map, whose outermost pixels are data too.
         let out = if self.bar.is_some() { 1.0 } else { 0.0 };
         let corner = (area.left - out, area.bottom + out);

@@ -5,6 +5,7 @@
 
 mod clip;
 mod color;
+mod fitted;
 mod heat;
 mod layer;
 mod layout;
@@ -27,6 +28,7 @@ use crate::atomic;
 use crate::parallel;
 
 pub(crate) use color::Color;
+pub(crate) use fitted::Fitted;
 pub(crate) use heat::HeatMap;
 pub(crate) use layer::Layer;
 use layout::Screen;

@@ -6,6 +6,7 @@ use plotters_backend::{BackendCoord, DrawingBackend, DrawingErrorKind};
 
 use super::Color;
 use super::heat::Image;
+use super::marks::Frame;
 use super::text::Font;
 
 /// Backends take whole numbers, so they work in quarters of a pixel.
@@ -90,6 +91,8 @@ pub(super) struct Scene {
     pub(super) width: f64,
     pub(super) height: f64,
     pub(super) shapes: Vec<Shape>,
+    /// Where each panel lies.
+    pub(super) frames: Vec<Frame>,
 }
 
 impl Scene {

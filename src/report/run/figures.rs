@@ -84,7 +84,7 @@ impl<'a> Clock<'a> {
             let position = (1..=run.last()).find(|&position| {
                 (run.time_s(position - 1)..=run.time_s(position)).contains(&time_s)
             })?;
-            Some(super::trend::event(work.kind, self.at(position)))
+            Some(crate::report::trend::event(work.kind, self.at(position)))
         };
         settings
             .installation

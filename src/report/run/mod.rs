@@ -5,7 +5,6 @@ mod line;
 mod methods;
 mod statement;
 mod tables;
-mod trend;
 
 use std::io;
 use std::path::Path;
@@ -19,12 +18,13 @@ use super::recording::{
 };
 use super::summary::{Assessment, Summary};
 use super::table::{Cell, Table};
+use super::trend::{self, Trend};
 use super::words::{percent, plural, significant};
 use super::{Presentation, names, page, replace_figures, write_json};
 use crate::pipeline::Analysis;
 
 pub(crate) use line::Line;
-pub(super) use statement::life;
+pub(crate) use statement::{forecast, life};
 pub(crate) use tables::Tables;
 
 const FIGURES: [&str; 9] = [
@@ -197,7 +197,7 @@ fn all_figures(analysis: &Analysis, summary: &Summary) -> Vec<Figure> {
         ]
     });
     let always = [
-        trend::figure(&analysis.run),
+        Trend::of_run(&analysis.run),
         figures::feature(analysis, summary),
     ];
     let forecasts = [

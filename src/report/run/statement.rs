@@ -222,7 +222,7 @@ fn not_enough_evidence(fault: Fault) -> String {
 }
 
 /// "2 d 4 h (90 %: 9 h to 12 d)".
-pub(in crate::report) fn life(rul_s: Quantiles) -> String {
+pub(crate) fn life(rul_s: Quantiles) -> String {
     match (rul_s.p05, rul_s.p50, rul_s.p95) {
         (Some(low), Some(median), Some(high)) => format!(
             "{} (90 %: {} to {})",
@@ -240,7 +240,7 @@ pub(in crate::report) fn life(rul_s: Quantiles) -> String {
     }
 }
 
-fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact> {
+pub(crate) fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact> {
     let from = Some(&plan.as_of).filter(|as_of| as_of.index != latest);
     let from = from.map(|as_of| format!(", counted from the last good reading, {}", moment(as_of)));
     let on = |date: Option<Date>| date.map(names::date);

@@ -18,7 +18,7 @@ use crate::plant::rig::Rig;
 
 pub(crate) use assessment::{Assessment, DatedMoment, later};
 #[cfg(feature = "cli")]
-pub(crate) use assessment::{LevelSource, Plan};
+pub(crate) use assessment::{BearingSummary, LevelSource, Plan};
 pub(crate) use plant::{Machine, Plant, folder_for};
 
 #[derive(Serialize)]

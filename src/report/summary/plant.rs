@@ -27,6 +27,9 @@ pub(crate) struct Machine {
     pub(crate) attention: Vec<Notice>,
     #[serde(flatten)]
     pub(crate) status: Option<Overview>,
+    #[cfg(feature = "cli")]
+    #[serde(skip)]
+    pub(crate) card: Option<crate::report::overview::Card>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -64,6 +67,8 @@ impl Machine {
             },
             status: outcome.as_deref().ok().map(status),
             error: outcome.err(),
+            #[cfg(feature = "cli")]
+            card: None,
         }
     }
 

@@ -9,12 +9,12 @@ const MOST_BYTES: usize = 16 << 10;
 
 #[derive(Serialize)]
 pub(in crate::watch) struct Rejected {
-    id: i64,
-    time: String,
-    origin: String,
-    cause: String,
-    bytes: i64,
-    payload: String,
+    pub(in crate::watch) id: i64,
+    pub(in crate::watch) time: String,
+    pub(in crate::watch) origin: String,
+    pub(in crate::watch) cause: String,
+    pub(in crate::watch) bytes: i64,
+    pub(in crate::watch) payload: String,
 }
 
 impl History {

@@ -66,6 +66,14 @@ CREATE TABLE IF NOT EXISTS features (
     PRIMARY KEY (machine, number, channel)
 ) WITHOUT ROWID;
 
+-- What the page's trends show of each snapshot.
+CREATE TABLE marks (
+    machine INTEGER NOT NULL REFERENCES machines,
+    number INTEGER NOT NULL,
+    mark BLOB NOT NULL,
+    PRIMARY KEY (machine, number)
+) WITHOUT ROWID;
+
 CREATE TABLE alarms (
     id INTEGER PRIMARY KEY,
     name TEXT,

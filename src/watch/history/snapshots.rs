@@ -7,10 +7,11 @@ use std::sync::Arc;
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use super::features::Features;
-use super::{History, HistoryError, MachineRow, count, json, text, to_json};
+use super::{History, HistoryError, MachineRow, count, json, marks, text, to_json};
 use crate::monitor::{Record, Skip, Status};
 use crate::pipeline::Stamp;
 use crate::report::run::Line;
+use crate::report::trend::Mark;
 use crate::stored;
 
 /// The version of a stamp and of a measurement.
@@ -100,7 +101,12 @@ impl Past {
     }
 }
 
-fn read(db: &Connection, machine: i64, first: i64, end: i64) -> rusqlite::Result<Vec<Kept>> {
+pub(super) fn read(
+    db: &Connection,
+    machine: i64,
+    first: i64,
+    end: i64,
+) -> rusqlite::Result<Vec<Kept>> {
     let mut query = db.prepare_cached(
         "SELECT file, time_s, stamp, measurement FROM snapshots WHERE machine = ? AND number >= ? AND number < ? ORDER BY number",
     )?;
@@ -268,6 +274,7 @@ impl History {
         for delete in [
             "DELETE FROM snapshots WHERE machine = ? AND number >= ? AND number < ?",
             "DELETE FROM features WHERE machine = ? AND number >= ? AND number < ?",
+            "DELETE FROM marks WHERE machine = ? AND number >= ? AND number < ?",
         ] {
             let values = [machine.into(), count(indices.start), count(indices.end)];
             self.run(delete, values);
@@ -290,6 +297,7 @@ impl History {
         let features = (usable.and(kept.record.as_ref().ok()))
             .map_or_else(Features::default, |one| Features::of(one, status));
         let severity = status.severity;
+        let mark = Mark::of(kept.time_s, kept.record.as_ref().ok(), status);
         self.queue.push(Box::new(move |db| {
             let rul_s = line.rul_s.unwrap_or_default();
             let stamp = kept.stamp.as_ref();
@@ -321,6 +329,7 @@ impl History {
                 stamp.map_or_else(Vec::new, |stamp| stored::encode(FORMAT, stamp)),
                 stored::encode(FORMAT, &kept.record),
             ])?;
+            marks::insert(db, id, line.index as i64, &mark)?;
             features.insert(db, id, line.index as i64)
         }));
     }

@@ -21,6 +21,8 @@ use crate::watch::history::Facts;
 use crate::watch::{Error, Routine};
 
 const NAME: &str = "rig.toml";
+/// The page shows so many mappings.
+const MOST_USED: usize = 8;
 
 /// A machine's rig, and what measures its samples.
 pub(super) struct Gear {
@@ -92,6 +94,8 @@ pub(in crate::watch) struct Outfits {
     gears: HashMap<String, Arc<Gear>>,
     is_new: bool,
     pub(super) mapping: Arc<str>,
+    /// The same with what was guessed, for the latest kinds of message.
+    pub(in crate::watch) used: Arc<[String]>,
 }
 
 impl Outfits {
@@ -121,6 +125,7 @@ impl Outfits {
             gears: HashMap::new(),
             is_new: true,
             mapping: "".into(),
+            used: Arc::default(),
         })
     }
 
@@ -144,6 +149,7 @@ impl Outfits {
         }
         if has_changed {
             self.gears.clear();
+            self.used = Arc::default();
             self.mapping = self
                 .request
                 .mapping
@@ -175,9 +181,17 @@ impl Outfits {
         names: &Names,
         arrived_unix_s: f64,
     ) -> Result<Vec<Reading>, String> {
-        self.of(&names.machine)
-            .messages
-            .read(payload, names, arrived_unix_s)
+        let messages = &mut self.of(&names.machine).messages;
+        let readings = messages.read(payload, names, arrived_unix_s);
+        let proposed = messages.proposed.take().filter(|_| readings.is_ok());
+        if let Some(text) = proposed
+            .map(|mapping| mapping.to_string())
+            .filter(|text| !self.used.contains(text))
+        {
+            let earlier = self.used.iter().take(MOST_USED - 1).cloned();
+            self.used = std::iter::once(text).chain(earlier).collect();
+        }
+        readings
     }
 
     /// A machine's facts under its rig file as that is now. Its stored measurements stay as they are.

@@ -8,7 +8,8 @@ use crate::folders::snapshot::Snapshot;
 use crate::monitor::{Monitor, Record, Skip};
 use crate::order::sort_by_number;
 use crate::pipeline::{Error, Options, Run};
-use crate::plant::installation::{Event, Work};
+use crate::plant::installation::Work;
+use crate::report::trend::Done;
 use crate::vocabulary::date::Date;
 use crate::watch::history::{Facts, Kept};
 
@@ -82,7 +83,7 @@ impl Recipe {
 pub(super) struct Basis {
     sum: u32,
     /// In the order of their times.
-    events: Vec<(f64, Event, Option<String>)>,
+    pub(super) events: Vec<Done>,
 }
 
 impl Basis {

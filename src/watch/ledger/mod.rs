@@ -19,6 +19,7 @@ use crate::monitor::{Monitor, State, Status};
 use crate::pipeline::Options;
 use crate::plant::installation::Work;
 use crate::report::run::Line;
+use crate::report::trend::Subject;
 
 use basis::Basis;
 pub(super) use basis::Recipe;
@@ -80,6 +81,12 @@ impl Ledger {
 
     pub(super) fn monitor(&self) -> Option<&Monitor> {
         self.monitor.as_deref()
+    }
+
+    pub(super) fn subject(&self) -> Option<Subject> {
+        let mut subject = Subject::of(self.monitor()?);
+        subject.works.clone_from(&self.basis.events);
+        Some(subject)
     }
 
     pub(super) fn count(&self) -> usize {

@@ -5,6 +5,7 @@ mod api;
 mod broker;
 mod guard;
 mod metrics;
+mod page;
 mod server;
 mod subscriber;
 mod topics;

@@ -14,7 +14,7 @@ use crate::watch::history::{Alarm, AlarmFilter, Remark, now};
 use crate::watch::inbox::Letter;
 
 /// The longest name and note, in characters.
-const LONGEST: (usize, usize) = (200, 10_000);
+pub(in crate::watch::net) const LONGEST_REMARK: (usize, usize) = (200, 10_000);
 
 /// The newest first. Attention has a list of its own, since it comes and goes.
 pub(super) async fn all(State(api): Shared, Query(filter): Query<AlarmFilter>) -> Answer {
@@ -83,8 +83,8 @@ pub(super) async fn unshelve(State(api): Shared, Path(id): Path<i64>, request: R
 
 async fn remark(api: &Api, id: i64, form: Form, until: Option<Timestamp>) -> Answer {
     let (by, note) = (form.by.unwrap_or_default(), form.note.unwrap_or_default());
-    if by.chars().count() > LONGEST.0 || note.chars().count() > LONGEST.1 {
-        let (by, note) = LONGEST;
+    if by.chars().count() > LONGEST_REMARK.0 || note.chars().count() > LONGEST_REMARK.1 {
+        let (by, note) = LONGEST_REMARK;
         return Err(Failure::invalid(format!(
             "`by` may have {by} characters, and `note` {note}"
         )));

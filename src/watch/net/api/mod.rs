@@ -14,16 +14,17 @@ use axum::http::{StatusCode, header};
 use axum::routing::{delete, get, post};
 use serde_json::json;
 
-use super::metrics;
+use super::{metrics, page};
 use crate::watch::history::Location;
 use crate::watch::inbox::Mailer;
 use crate::watch::view::View;
 
+pub(super) use alarms::LONGEST_REMARK;
 pub(super) use exchange::{Answer, Failure, discard, respond};
 
 pub(super) const HEALTH: &str = "/healthz";
 /// A watch that has shown no sign of work for this long is stuck.
-const STUCK: Duration = Duration::from_secs(300);
+pub(super) const STUCK: Duration = Duration::from_secs(300);
 
 pub(super) struct Api {
     pub(super) view: View,
@@ -74,6 +75,7 @@ pub(super) fn routes(api: Arc<Api>) -> Router {
         .route(HEALTH, get(health))
         .route("/metrics", get(metrics))
         .nest("/api/v1", first_version)
+        .merge(page::routes())
         .fallback(unknown)
         .with_state(api)
 }
