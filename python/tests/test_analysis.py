@@ -35,6 +35,14 @@ def test_analyze_gives_what_the_command_gives(folder, run, tmp_path):
     assert list(result.history["state"][[0, -1]]) == ["healthy", result.state]
 
 
+def test_a_belt_is_a_condition_and_no_bearing_damage(tmp_path):
+    run = br.simulate.BearingRun(fault="none", condition="belt", snapshots=30, channels=1)
+    run.write(tmp_path / "fan")
+    last = br.diagnose(run[-1][1], rig=tmp_path / "fan" / "rig.toml")
+    for result in (last, br.analyze(tmp_path / "fan")):
+        assert (result.fault, [one.kind for one in result.conditions]) == ("none", ["belt"])
+
+
 @pytest.mark.recorded
 @pytest.mark.filterwarnings("ignore::bearing_rul.DataWarning")
 def test_ims_test_2_gives_what_the_command_gives(tmp_path):

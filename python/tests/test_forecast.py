@@ -108,7 +108,9 @@ def test_metrics_match_values_worked_by_hand():
         metrics.mse([1], [1, 2])
 
 
-@pytest.mark.parametrize("changed", [{"rate_hz": 0}, {"fault": "shaft"}, {"snapshots": 1}])
+@pytest.mark.parametrize(
+    "changed", [{"rate_hz": 0}, {"fault": "shaft"}, {"condition": "rust"}, {"snapshots": 1}]
+)
 def test_the_simulator_refuses(changed):
     with pytest.raises(br.UsageError):
         br.simulate.BearingRun(**changed)

@@ -213,6 +213,11 @@ impl Block<'_> {
                 options.motion,
                 (table.step_hz(), change.unwrap_or(0.0)),
             ),
+            rest_mm_s: signs::rest_mm_s(
+                modulation.noise_power(),
+                options.rate_hz / 2.0,
+                options.motion,
+            ),
             knock: found.knock,
         });
         Diagnosis {

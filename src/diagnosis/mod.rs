@@ -65,7 +65,7 @@ pub use options::Options;
 pub(crate) use part::Part;
 pub(crate) use screening::{Glance, Screening};
 pub(crate) use settings::SpectrumSettings;
-pub(crate) use signs::{Knock, Sway, Symptom};
+pub(crate) use signs::{Knock, SWAYING, Signs, Sway, Symptom, much_of};
 
 /// What [`diagnose`] finds.
 #[derive(Clone, Debug, PartialEq)]

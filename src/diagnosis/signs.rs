@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::hypothesis::{Shaft, WANDER};
 use super::mains::SUPPLY_HZ;
-use super::part::{Part, Rate};
+use super::part::{Part, Rate, SLIP};
 use crate::attention::ConditionKind;
+use crate::order::sort_by;
 use crate::signal::{Motion, Tone};
 
 /// The kinds that tones tell of, in the order of [`Signs::sways`].
@@ -58,6 +59,8 @@ pub(crate) struct Signs {
     pub(crate) shaft_hz: f32,
     /// In the order of [`SWAYING`].
     pub(crate) sways: [Sway; SWAYING.len()],
+    /// The velocity of the noise between the tones, were it white.
+    pub(crate) rest_mm_s: f32,
     /// The deepest.
     pub(crate) knock: Option<Knock>,
 }
@@ -68,43 +71,56 @@ pub(crate) enum Symptom {
     Knock(Knock),
     /// Tones that are much of a velocity beyond its limit.
     Excess(ConditionKind, Sway),
+    /// Tones that have risen at least so many times, beyond what speed and load explain.
+    Rise {
+        kind: ConditionKind,
+        hz: f32,
+        factor: f32,
+    },
 }
 
 impl Symptom {
     pub(crate) fn kind(&self) -> ConditionKind {
         match *self {
-            Self::Knock(Knock { kind, .. }) | Self::Excess(kind, _) => kind,
+            Self::Knock(Knock { kind, .. }) | Self::Excess(kind, _) | Self::Rise { kind, .. } => {
+                kind
+            }
         }
     }
 
-    /// Within a kind, the gravest comes first: knocks by their depth, then tones by their velocity.
-    pub(crate) fn cmp_by_kind_and_gravity(&self, other: &Self) -> Ordering {
+    /// Keeps the gravest of each kind, with its channel and the frequency of that one's shaft: knocks
+    /// by their depth, then tones by their velocity, then by their rise.
+    pub(crate) fn keep_gravest(all: &mut Vec<(usize, f32, Self)>) {
         let gravity = |symptom: &Self| match *symptom {
-            Self::Knock(knock) => (knock.depth, 0.0),
-            Self::Excess(_, sway) => (0.0, sway.mm_s),
+            Self::Knock(knock) => (knock.depth, 0.0, 0.0),
+            Self::Excess(_, sway) => (0.0, sway.mm_s, 0.0),
+            Self::Rise { factor, .. } => (0.0, 0.0, factor),
         };
-        let graver = gravity(other).partial_cmp(&gravity(self));
-        (self.kind().cmp(&other.kind())).then(graver.unwrap_or(Ordering::Equal))
+        sort_by(all, |(.., a), (.., b)| {
+            let graver = gravity(b).partial_cmp(&gravity(a));
+            (a.kind().cmp(&b.kind())).then(graver.unwrap_or(Ordering::Equal))
+        });
+        all.dedup_by_key(|(.., symptom)| symptom.kind());
     }
 }
 
 impl Signs {
     /// `excessive_mm_s` is the overall velocity, if that is beyond its limit.
     pub(crate) fn symptoms(&self, excessive_mm_s: Option<f64>) -> Vec<Symptom> {
-        let least = excessive_mm_s.map_or(f32::INFINITY, |mm_s| MUCH * mm_s as f32);
-        let excess = much_of(self.sways, least).map(|(kind, sway)| Symptom::Excess(kind, sway));
+        let kinds = excessive_mm_s
+            .into_iter()
+            .flat_map(|mm_s| much_of(self.sways, mm_s as f32));
+        let excess = kinds.map(|kind| Symptom::Excess(SWAYING[kind], self.sways[kind]));
         let knock = self.knock.map(Symptom::Knock);
         let other = |symptom: &Symptom| knock.is_none_or(|knock| knock.kind() != symptom.kind());
         knock.into_iter().chain(excess.filter(other)).collect()
     }
 }
 
-/// The kinds whose tones reach `least_mm_s`. The harmonics of the shafts are judged together, and
-/// their pattern gives the kind: a misaligned or loose rotor has a strong first one too.
-pub(crate) fn much_of(
-    sways: [Sway; SWAYING.len()],
-    least_mm_s: f32,
-) -> impl Iterator<Item = (ConditionKind, Sway)> {
+/// The places of the kinds whose tones are much of `all_mm_s`. The harmonics of the shafts are judged
+/// together, and their pattern gives the kind: a misaligned or loose rotor has a strong first one too.
+pub(crate) fn much_of(sways: [Sway; SWAYING.len()], all_mm_s: f32) -> impl Iterator<Item = usize> {
+    let least_mm_s = MUCH * all_mm_s;
     let [once, twice, often] = [0, 1, 2].map(|index| sways[index].mm_s);
     let rotor = once.hypot(twice).hypot(often);
     let pattern = match () {
@@ -112,11 +128,25 @@ pub(crate) fn much_of(
         () if twice >= MUCH * once => 1,
         () => 0,
     };
-    let kinds = (0..SWAYING.len()).filter(move |&index| match index {
-        0..3 => index == pattern && rotor >= least_mm_s,
-        _ => sways[index].mm_s >= least_mm_s,
-    });
-    kinds.map(move |index| (SWAYING[index], sways[index]))
+    (0..SWAYING.len()).filter(move |&index| match index {
+        0..3 => index == pattern && rotor > least_mm_s,
+        _ => sways[index].mm_s > least_mm_s,
+    })
+}
+
+/// What turns a tone's RMS into a velocity.
+fn in_mm_s(motion: Motion, hz: f64) -> f64 {
+    match motion {
+        Motion::Acceleration { m_s2 } => 1e3 * m_s2 / (TAU * hz),
+        Motion::Velocity { mm_s } => mm_s,
+    }
+}
+
+/// The velocity of white noise of this mean square, from 10 Hz to `top_hz`.
+pub(super) fn rest_mm_s(power: f64, top_hz: f64, motion: Motion) -> f32 {
+    const LOWEST_HZ: f64 = 10.0;
+    // The integral of 1/f² from there on is that of a tone at the geometric mean.
+    ((power.sqrt() * in_mm_s(motion, (LOWEST_HZ * top_hz).sqrt())) as f32).min(f32::MAX)
 }
 
 /// Gives each tone to the part that predicts it most narrowly, if any does. `error_hz` is how well a
@@ -133,6 +163,8 @@ pub(super) fn sways(
         rates.extend(SUPPLY_HZ.map(|hz| Rate::of_mains(hz, shaft)));
         rates.extend(USUAL_POLES.map(|poles| Rate::of_field(poles, 1.0, shaft)));
     }
+    // With a speed that is only stated, any tone is near some harmonic.
+    rates.retain(|rate| rate.shaft.tolerance < SLIP / 2.0);
     let claim = |tone: &Tone, rate: &Rate| {
         let is_shaft = matches!(rate.part, Part::Shaft | Part::GearShaft);
         // A loose shaft has halves too.
@@ -168,15 +200,8 @@ pub(super) fn sways(
     for tone in tones {
         let claims = rates.iter().filter_map(|rate| claim(tone, rate));
         if let Some((kind, _)) = claims.min_by(|a, b| a.1.total_cmp(&b.1)) {
-            let in_mm_s = match motion {
-                Motion::Acceleration { m_s2 } => 1e3 * m_s2 / (TAU * tone.hz),
-                Motion::Velocity { mm_s } => mm_s,
-            };
-            add(
-                &mut sums[place(kind)],
-                tone.power * in_mm_s * in_mm_s,
-                tone.hz,
-            );
+            let power = tone.power * in_mm_s(motion, tone.hz).powi(2);
+            add(&mut sums[place(kind)], power, tone.hz);
         }
     }
     // Looseness makes many high harmonics. One that holds most of them is a wheel's.

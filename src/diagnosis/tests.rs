@@ -505,7 +505,7 @@ fn impacts_without_any_jitter_are_named() {
             "noise of {noise_level}"
         );
     }
-    assert_eq!(found(1.6).attention, [AttentionKind::FaintLines]);
+    assert_eq!(found(1.45).attention, [AttentionKind::FaintLines]);
 }
 
 #[test]

@@ -21,8 +21,11 @@ const LEAST_TONES: i32 = 4;
 /// The waviness of a sound bearing's races makes tones of up to 0.23.
 const AUDIBLE: f64 = 0.1;
 const LOUD: f64 = 0.3;
-/// With the tones kept, the lines of sound bearings stay under this depth.
-const DEEP: f64 = 0.55;
+/// With the tones kept, the lines of sound bearings mostly stay under the first depth, and all under
+/// the second.
+const DEEP: (f64, f64) = (0.35, 0.55);
+/// A family's own impacts make tones of like power. Another has this many times theirs.
+const STANDS_OUT: f64 = 4.0;
 /// No gear has fewer teeth than this.
 const LEAST_TEETH: f64 = 10.0;
 
@@ -108,13 +111,13 @@ impl Combs {
         let best_hz = best
             .filter(|best| best.evidence >= BEYOND_CHANCE)
             .map(|best| best.found_hz);
-        let is_own = |hz: f64| {
-            self.holds(hz, 0.0) || best_hz.is_some_and(|best_hz| self.is_same(best_hz, hz))
+        let is_own = |hz: f64, least: f64| {
+            self.holds(hz, least) || best_hz.is_some_and(|best_hz| self.is_same(best_hz, hz))
         };
         let is_damage = |family: &Family| {
             first.damaged.contains(&family.fault)
                 || self.holds(family.found_hz, LOUD)
-                || (family.depth >= DEEP && is_own(family.found_hz))
+                || (family.depth >= DEEP.1 && is_own(family.found_hz, AUDIBLE))
         };
         let (families, named) = (&second.families, second.damaged.first().copied());
         (second.damaged).retain(|&fault| {
@@ -125,12 +128,15 @@ impl Combs {
         if second.damaged.first().copied() != named {
             (second.damaged, second.faint, second.tied) = (Vec::new(), named, false);
         }
+        second.faint = second.faint.filter(|&fault| {
+            (families.iter()).any(|one| one.fault == fault && one.depth >= DEEP.0)
+        });
         second
             .unexplained
             .retain(|family| self.holds(family.frequency_hz, LOUD));
         let (hz, rank) = second.leading()?;
         let more = first.leading().is_none_or(|(_, before)| rank > before);
-        (more && is_own(hz)).then_some(second)
+        (more && is_own(hz, 0.0)).then_some(second)
     }
 }
 
@@ -167,23 +173,28 @@ fn rates(modulation: &Modulation, lowest_hz: f64, shaft_hz: Option<f64>) -> Vec<
 /// Whether a slow family shakes the machine at its first multiples, as a belt or a rotor does. A
 /// cage is too light for that.
 pub(super) fn sways(modulation: &Modulation, hz: f64) -> bool {
-    let reach_hz = 0.5 * modulation.step_hz();
-    (1..=2).any(|multiple| near(modulation.steady(), f64::from(multiple) * hz, reach_hz).is_some())
+    let (tones, reach_hz) = (modulation.steady(), 0.5 * modulation.step_hz());
+    let most = |multiples: std::ops::Range<u32>| {
+        let found =
+            multiples.filter_map(|multiple| near(tones, f64::from(multiple) * hz, reach_hz));
+        found.fold(0.0, |most, tone| tone.power.max(most))
+    };
+    most(1..3) > STANDS_OUT * most(6..9)
 }
 
 /// Whether gears lock a slow family to the shaft. Their mesh is then a high harmonic of the shaft,
-/// with sidebands at the family's rate. A cage slips, and leaves the mesh alone.
+/// with sidebands at the family's rate. Or its impacts keep such exact time that they are tones even
+/// there, and it is no belt. A cage jitters, and leaves the mesh alone.
 pub(super) fn is_geared(modulation: &Modulation, hz: f64, shaft_hz: f64) -> bool {
-    /// A family's own impacts make tones at its rate too, but of like power.
-    const STANDS_OUT: f64 = 4.0;
     let (tones, bin_hz) = (modulation.steady(), modulation.step_hz());
+    let beside =
+        |tone: &Tone, steps: i32| near(tones, tone.hz + f64::from(steps) * hz, 0.5 * bin_hz);
     let is_mesh = |mesh: &Tone| {
-        let is_sideband = |tone: &Tone| STANDS_OUT * tone.power < mesh.power;
-        mesh.hz > LEAST_TEETH * shaft_hz
-            && is_on(mesh, shaft_hz, 2.0 * bin_hz)
-            && [-hz, hz].iter().all(|apart_hz| {
-                near(tones, mesh.hz + apart_hz, 0.5 * bin_hz).is_some_and(is_sideband)
-            })
+        let is_sideband =
+            |step| beside(mesh, step).is_some_and(|tone| STANDS_OUT * tone.power < mesh.power);
+        is_on(mesh, shaft_hz, 2.0 * bin_hz) && is_sideband(-1) && is_sideband(1)
     };
-    tones.iter().any(is_mesh)
+    let is_exact = |first: &Tone| (1..2 * LEAST_TONES).all(|step| beside(first, step).is_some());
+    let high = || tones.iter().filter(|tone| tone.hz > LEAST_TEETH * shaft_hz);
+    high().any(is_mesh) || (high().any(is_exact) && !sways(modulation, hz))
 }

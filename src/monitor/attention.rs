@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Defect, Moment, Skip, Velocity};
 use crate::attention::{AttentionKind, ConditionKind};
 use crate::bearing::Fault;
-use crate::diagnosis::{CannotJudge, UnexplainedFamily};
+use crate::diagnosis::{CannotJudge, Symptom, UnexplainedFamily};
 
 /// One reason why the verdict cannot stand alone. It displays as a sentence.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,6 +45,15 @@ pub(crate) enum Concern {
     VelocityRise {
         since: Moment,
         factor: f64,
+    },
+    /// The upper bands alone have risen, by this factor.
+    Lubrication {
+        factor: f64,
+    },
+    /// Another part of the machine knocks or shakes.
+    Part {
+        symptom: Symptom,
+        shaft_hz: f32,
     },
     /// A temperature is lastingly above its normal, or beyond its limit, or both.
     Overheating {
@@ -103,13 +112,20 @@ impl Attention {
                 AttentionKind::Stale
             }
             Concern::Velocity(_) | Concern::VelocityRise { .. } => AttentionKind::Velocity,
-            Concern::Overheating { .. } => AttentionKind::Machine,
+            Concern::Overheating { .. } | Concern::Lubrication { .. } | Concern::Part { .. } => {
+                AttentionKind::Machine
+            }
         }
     }
 
     /// The condition of the machine that it tells of, if its kind is [`AttentionKind::Machine`].
     pub fn condition(&self) -> Option<ConditionKind> {
-        matches!(self.concern, Concern::Overheating { .. }).then_some(ConditionKind::Overheating)
+        match self.concern {
+            Concern::Overheating { .. } => Some(ConditionKind::Overheating),
+            Concern::Lubrication { .. } => Some(ConditionKind::Lubrication),
+            Concern::Part { symptom, .. } => Some(symptom.kind()),
+            _ => None,
+        }
     }
 
     /// The channel that it concerns, from 0; `None` for the whole machine.
@@ -138,6 +154,7 @@ impl Concern {
     pub(super) fn factor(&self) -> Option<f64> {
         match *self {
             Self::SuddenRise { factor }
+            | Self::Lubrication { factor }
             | Self::LevelStep { factor, .. }
             | Self::LevelRise { factor, .. }
             | Self::VelocityRise { factor, .. } => Some(factor),

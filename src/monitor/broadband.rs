@@ -28,6 +28,16 @@ impl Bands {
         f64::from(self.0[..4].iter().sum::<f32>() / 4.0)
     }
 
+    /// The mean of the bands over a quarter of the sample rate.
+    pub(super) fn upper(&self) -> f64 {
+        f64::from(self.0[5].midpoint(self.0[6]))
+    }
+
+    /// The median of the bands.
+    pub(super) fn middle(&self) -> f64 {
+        crate::stats::median(&self.0.map(f64::from))
+    }
+
     pub(super) fn is_like(&self, other: &Self) -> bool {
         let squares = self.0.iter().zip(other.0).map(|(a, b)| (a - b).powi(2));
         squares.sum::<f32>() < LIKE * LIKE * self.0.len() as f32

@@ -394,7 +394,7 @@ impl Course {
                 .map(|one| !one.health.level.has_risen())
                 .reduce(|a, b| a && b))
             .unwrap_or(false),
-            by_lines: false,
+            ..Company::default()
         }
     }
 }

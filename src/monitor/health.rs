@@ -4,11 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::clock::Pace;
 use super::context::Context;
-use super::level::{Company, LevelTrend};
+use super::level::{Company, LevelTrend, UNMOVED};
 use super::lines::LineTrend;
+use super::parts::{Excuse, PartTrend};
 use super::smoothing::Recent;
 use super::{Concern, Moment, Rule, Signal};
 use crate::bearing::Fault;
+use crate::diagnosis::Symptom;
 
 /// What a fault line adds to the severity, which it leads: the level rises only later.
 const LINE_WEIGHT: f64 = 0.1;
@@ -60,6 +62,8 @@ pub(super) struct Health {
     /// Whether the user has accepted the lines that were there from the start.
     #[serde(default)]
     is_accepted: bool,
+    #[serde(default)]
+    parts: PartTrend,
 }
 
 impl Health {
@@ -75,6 +79,7 @@ impl Health {
             fall: None,
             carried: None,
             is_accepted: false,
+            parts: PartTrend::default(),
         }
     }
 
@@ -109,6 +114,7 @@ impl Health {
         }
         if let Some(waveform) = &signal.waveform {
             self.lines.push(now, waveform);
+            self.parts.push(context, waveform);
         }
         let shown = (signal.fault()).filter(|_| pace != Pace::Dense && !self.is_accepted);
         let is_clear = |&fault: &Fault| match (pace, signal.line(fault)) {
@@ -128,6 +134,7 @@ impl Health {
         let by_lines = self.lines.rising_since().or(standing_since).is_some();
         let company = Company {
             by_lines: by_lines || self.carried.is_some(),
+            excuse: self.parts.excuse(UNMOVED),
             ..company
         };
         self.level.push(context, signal, company);
@@ -189,11 +196,31 @@ impl Health {
     /// ln(level / healthy level), plus a little for a fault line.
     pub(super) fn severity(&self) -> f64 {
         let carried = self.carried.map_or(0.0, |(_, severity)| severity);
-        carried + self.level.rise() + LINE_WEIGHT * self.lines.rise().ln_1p()
+        let rise = if self.is_excused() {
+            0.0
+        } else {
+            self.level.rise()
+        };
+        carried + rise + LINE_WEIGHT * self.lines.rise().ln_1p()
+    }
+
+    /// Whether another part of the machine is behind what the level does.
+    fn is_excused(&self) -> bool {
+        self.finding.is_none() && self.parts.excuse(UNMOVED) != Excuse::None
+    }
+
+    /// What the other parts show, each with the shaft's frequency. `excessive_mm_s` is the overall
+    /// velocity, if that is beyond its limit.
+    pub(super) fn symptoms(&self, excessive_mm_s: Option<f64>) -> Vec<(f32, Symptom)> {
+        self.parts.symptoms(excessive_mm_s, self.is_accepted)
     }
 
     pub(super) fn concerns(&self) -> impl Iterator<Item = Concern> {
         let sound = self.finding.is_none();
+        let hiss = self
+            .parts
+            .hiss()
+            .filter(|_| sound && !self.level.is_impulsive());
         let concerns = [
             self.lines
                 .cannot_judge(self.pace)
@@ -203,7 +230,9 @@ impl Health {
             (self.lines.rests_on_cage().then_some(Concern::CageLines))
                 .or(self.unconfirmed.map(Concern::Unconfirmed))
                 .filter(|_| sound),
-            self.level.concern(!sound),
+            self.level
+                .concern(!sound || self.is_excused() || hiss.is_some()),
+            hiss.map(|factor| Concern::Lubrication { factor }),
             self.fall.map(|(at, _)| Concern::FellBack { at }),
         ];
         concerns.into_iter().flatten()

@@ -9,6 +9,7 @@ use super::context::Context;
 use super::detector::Percent;
 use super::duty::DutyLaw;
 use super::normal::{Band, DAY_S, Indicator, Margins, States, Trust};
+use super::parts::Excuse;
 use super::smoothing::Recent;
 use super::{Concern, Duty, Moment, Rule, Signal};
 use crate::stats::median;
@@ -24,7 +25,7 @@ const WEAKER: f64 = 0.15;
 /// A lack of grease lifts the high bands by up to this much.
 const BEYOND_GREASE: f64 = 2.0 * LN_2;
 /// Under this rise, a level is as it was.
-const UNMOVED: f64 = 0.2;
+pub(super) const UNMOVED: f64 = 0.2;
 /// At a new duty a level may be this many deviations off the law's.
 const DUTY_DEVIATIONS: f64 = 2.0;
 /// Impacts have come when the kurtosis is this many times that of so many first readings.
@@ -38,6 +39,7 @@ pub(super) struct Company {
     pub(super) is_velocity: bool,
     /// This is a velocity, and the acceleration beside it has not risen.
     pub(super) is_alone: bool,
+    pub(super) excuse: Excuse,
 }
 
 /// A rise that is the bearing's.
@@ -140,11 +142,14 @@ impl LevelTrend {
         let by_paper = self.percent.as_ref().map(Percent::onset);
         let [raised, lasting] = [self.indicator.raised, self.indicator.lasting]
             .map(|hold| by_paper.map_or(hold.is_on, |onset| onset.is_some()));
-        let impulsive = self.kurtoses.median() > IMPULSIVE.0 * median(&self.first_kurtoses);
+        let impulsive = self.is_impulsive() && company.excuse != Excuse::Knock;
         let is_confirmed = (raised && (impulsive || company.by_lines))
             || (self.wear)
                 .is_some_and(|wear| wear.is_confirmed && (raised || self.rise() >= UNMOVED));
-        let has_other_cause = company.is_alone || self.is_gain() || self.is_grease();
+        let has_other_cause = company.is_alone
+            || company.excuse != Excuse::None
+            || self.is_gain()
+            || self.is_grease();
         let is_wear = is_confirmed || (lasting && (self.wear.is_some() || !has_other_cause));
         let since = by_paper.flatten().or(self.states.since()).unwrap_or(now);
         self.wear = is_wear.then(|| Wear {
@@ -157,6 +162,10 @@ impl LevelTrend {
             has_left.then(|| self.left.unwrap_or(since)),
             company.is_alone,
         );
+    }
+
+    pub(super) fn is_impulsive(&self) -> bool {
+        self.kurtoses.median() > IMPULSIVE.0 * median(&self.first_kurtoses)
     }
 
     /// Whether the whole spectrum has moved alike, as with another load or another mounting.
@@ -223,11 +232,11 @@ impl LevelTrend {
         self.left = self.left.filter(|_| self.indicator.lasting.is_on);
     }
 
-    /// What the level does that is not taken for wear.
-    pub(super) fn concern(&self, damaged: bool) -> Option<Concern> {
+    /// What the level does that is not taken for wear. `is_explained` if its cause is told already.
+    pub(super) fn concern(&self, is_explained: bool) -> Option<Concern> {
         let centre = self.indicator.normal.band()?.centre();
         let factor = (self.indicator.value - centre).exp();
-        match self.left.filter(|_| !damaged) {
+        match self.left.filter(|_| !is_explained) {
             Some(since) if self.is_alone => Some(Concern::VelocityRise { since, factor }),
             Some(at) if self.is_gain() || self.indicator.fallen.is_on && factor < 1.0 => {
                 let kept_shape = self.is_gain();

@@ -45,6 +45,7 @@ mod migration;
 mod normal;
 mod outlook;
 pub(crate) mod paper;
+mod parts;
 mod point;
 mod sensor;
 mod settings;

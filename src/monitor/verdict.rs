@@ -5,6 +5,7 @@ use super::course::Course;
 use super::sensor::LASTING;
 use super::{Attention, ChannelStatus, Concern, Moment, Role, Settings, State, Status, Velocity};
 use crate::bearing::Fault;
+use crate::diagnosis::Symptom;
 
 impl Course {
     fn followed(&self) -> impl Iterator<Item = usize> {
@@ -75,7 +76,30 @@ impl Course {
             .chain(of_points)
             .chain(self.lives.iter().flat_map(|life| self.attention_of(life)))
             .chain(excessive.map(|(channel, velocity)| Concern::Velocity(velocity).on(channel)))
+            .chain(self.conditions(settings))
             .collect()
+    }
+
+    /// Of each kind, that of the channel which shows it most.
+    fn conditions(&self, settings: &Settings) -> impl Iterator<Item = Attention> {
+        let mut all = Vec::new();
+        for channel in self
+            .followed()
+            .filter(|&channel| self.sensors[channel].is_working())
+        {
+            let sensor = &self.sensors[channel];
+            let excessive = sensor.velocity(settings).filter(Velocity::is_excessive);
+            let own = sensor
+                .health
+                .symptoms(excessive.map(|velocity| velocity.rms_mm_s));
+            all.extend(
+                own.into_iter()
+                    .map(|(shaft_hz, symptom)| (channel, shaft_hz, symptom)),
+            );
+        }
+        Symptom::keep_gravest(&mut all);
+        (all.into_iter())
+            .map(|(channel, shaft_hz, symptom)| Concern::Part { symptom, shaft_hz }.on(channel))
     }
 
     fn attention_of(&self, life: &Life) -> Vec<Attention> {

@@ -11,7 +11,6 @@ use crate::diagnosis::{
 };
 use crate::folders::open::with_recording;
 use crate::monitor::{CLIPPED_SAMPLES, Velocity, defect_of, live_levels, motion_of, velocity_of};
-use crate::order::sort_by;
 use crate::parallel;
 use crate::plant::facts::RigRequest;
 use crate::plant::installation::ZoneLimits;
@@ -92,7 +91,7 @@ pub(crate) struct Diagnosed {
     /// The channel with the highest overall velocity, if its unit is known.
     pub(crate) velocity: Option<(usize, Velocity)>,
     /// The strongest of each kind, with its channel and the frequency of that one's shaft.
-    pub(crate) symptoms: Vec<(usize, f64, Symptom)>,
+    pub(crate) symptoms: Vec<(usize, f32, Symptom)>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -154,13 +153,10 @@ pub(crate) fn diagnose_recording(
         velocities.extend(velocity.map(|velocity| (*number, velocity)));
         let excessive = velocity.filter(Velocity::is_excessive);
         let own = (diagnosis.signs).symptoms(excessive.map(|velocity| velocity.rms_mm_s));
-        let shaft_hz = f64::from(diagnosis.signs.shaft_hz);
+        let shaft_hz = diagnosis.signs.shaft_hz;
         symptoms.extend(own.into_iter().map(|symptom| (*number, shaft_hz, symptom)));
     }
-    sort_by(&mut symptoms, |(.., a), (.., b)| {
-        a.cmp_by_kind_and_gravity(b)
-    });
-    symptoms.dedup_by_key(|(.., symptom)| symptom.kind());
+    Symptom::keep_gravest(&mut symptoms);
     Ok(Diagnosed {
         filled_share: recording.filled_share,
         velocity: (velocities.into_iter()).max_by(|a, b| a.1.rms_mm_s.total_cmp(&b.1.rms_mm_s)),

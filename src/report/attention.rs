@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::names;
 use super::recording::reasons;
 use super::summary::later;
 use super::words::{duration, plural, significant};
+use super::{conditions, names};
 use crate::attention::{AttentionKind, Notice};
 use crate::monitor::{Attention, Concern, Defect, Moment, Monitor, Velocity};
 use crate::vocabulary::date::Date;
@@ -72,6 +72,11 @@ fn sentence(attention: &Attention, name: &str, epoch: Option<Date>) -> String {
             "the velocity is {} times its usual one, and has been above normal since {}. The acceleration is steady, which points away from the bearing: check balance, alignment and fastening",
             times(factor), when(since),
         ),
+        Concern::Lubrication { factor } => format!(
+            "the hiss in the upper bands is {} times what it was at first, with no fault line and no impacts. That suggests a lack of grease: grease the bearing, record a \"lubricated\" event, and see whether the hiss falls",
+            times(factor),
+        ),
+        Concern::Part { symptom, shaft_hz } => conditions::symptom(symptom, *shaft_hz).trim_end_matches('.').to_owned(),
         Concern::Overheating { thermometer, celsius, normal_c, limit_c } => format!(
             "{thermometer} reads {celsius:.0} °C{}{}. Check the lubrication, the cooling and the load",
             normal_c.map(|normal_c| format!(", and has stayed above its normal {normal_c:.0} °C")).unwrap_or_default(),

@@ -1,6 +1,7 @@
 //! Results to terminal, JSON, CSV, SVG, PNG and HTML. No verdict or forecast is made here.
 
 pub(crate) mod attention;
+mod conditions;
 #[cfg(feature = "cli")]
 pub(crate) mod figure;
 #[cfg(feature = "cli")]

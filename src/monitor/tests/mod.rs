@@ -1,3 +1,4 @@
+mod parts;
 mod plant;
 mod service;
 mod tables;

@@ -1,14 +1,11 @@
 //! The words for what a diagnosis asks the reader to know.
 
-use crate::attention::{Condition, ConditionKind};
 use crate::bearing::Fault;
-use crate::diagnosis::{CannotJudge, Cause, Knock, Sway, Symptom, UnexplainedFamily};
-use crate::pipeline::examination::Diagnosed;
+use crate::diagnosis::{CannotJudge, Cause, UnexplainedFamily};
+use crate::report::conditions::DESCRIBE;
 #[cfg(feature = "cli")]
 use crate::report::names;
 use crate::report::words::significant;
-
-const DESCRIBE: &str = "Describe any [[belts]] and [[gears]] in rig.toml.";
 
 /// Why, as the end of "Cannot judge: …", and what to record instead, as a sentence.
 pub(crate) fn cannot_judge_parts(reason: CannotJudge) -> (&'static str, &'static str) {
@@ -104,97 +101,4 @@ pub(super) fn faint(part: Fault) -> String {
         part => format!("Faint lines of the {}, which early damage makes and some sound bearings too", names::part(part)),
     };
     format!("{seen}. Record again in a while: only a trend can tell.")
-}
-
-/// A condition's evidence and what to check. `place` begins the sentence.
-pub(crate) fn condition(symptom: &Symptom, shaft_hz: f64, place: &str) -> Condition {
-    let at = |hz: f32| format!("{hz:.1} Hz ({:.2} orders)", f64::from(hz) / shaft_hz);
-    let text = match *symptom {
-        Symptom::Knock(knock) => format!(
-            "{place}, something knocks at {}, and rings from {:.0} to {:.0} Hz. {}",
-            at(knock.hz),
-            knock.band_hz.0,
-            knock.band_hz.1,
-            knocker(&knock),
-        ),
-        Symptom::Excess(kind, Sway { hz, mm_s }) => {
-            let (tones, advice) = shaker(kind);
-            let (mm_s, hz) = (significant(mm_s.into(), 2), at(hz));
-            format!("{place}, {mm_s} mm/s of the velocity is {tones}, most at {hz}. {advice}")
-        }
-    };
-    Condition {
-        kind: symptom.kind(),
-        text,
-    }
-}
-
-impl Diagnosed {
-    pub(crate) fn conditions(&self) -> Vec<Condition> {
-        let worded = self.symptoms.iter().map(|(number, shaft_hz, symptom)| {
-            condition(symptom, *shaft_hz, &format!("On channel {}", number + 1))
-        });
-        worded.collect()
-    }
-}
-
-fn knocker(knock: &Knock) -> String {
-    let advice = match knock.kind {
-        ConditionKind::Belt if knock.guessed => {
-            "That may be a damaged belt, or a slower shaft: inspect the drive."
-        }
-        ConditionKind::Belt => {
-            "That is once a round of the belt, which suggests a crack, a lump or a bad joint: inspect the belt."
-        }
-        ConditionKind::Gear => {
-            "That keeps time with a gear, which suggests a damaged tooth: inspect the teeth and the oil."
-        }
-        ConditionKind::Electrical => {
-            "That keeps time with the supply, which suggests a loose winding, sparking or interference: see whether it ends the moment the power is cut, and check the sensor's earthing."
-        }
-        ConditionKind::BladePass => {
-            "That is once a blade, which suggests a rub or too small a gap: check the wheel's clearance."
-        }
-        _ => {
-            "That keeps time with a shaft, which suggests a loose part, a rub or a binding coupling, or else a broken tooth: check the bolts, the fits and the coupling."
-        }
-    };
-    match knock.guessed {
-        true => format!("{advice} {DESCRIBE}"),
-        false => advice.to_owned(),
-    }
-}
-
-/// Where a kind's tones lie, and what they suggest.
-fn shaker(kind: ConditionKind) -> (&'static str, &'static str) {
-    match kind {
-        ConditionKind::Unbalance => (
-            "at once a shaft's speed",
-            "That suggests unbalance, or a bent shaft: check the rotor for deposits and lost weights, and balance it.",
-        ),
-        ConditionKind::Misalignment => (
-            "at twice and three times a shaft's speed",
-            "That suggests misalignment: check the coupling, the alignment and for a soft foot.",
-        ),
-        ConditionKind::Belt => (
-            "at the belt's rate and its multiples",
-            "That suggests a worn or slack belt: check its tension and the pulleys.",
-        ),
-        ConditionKind::Gear => (
-            "at a gear mesh",
-            "That suggests worn or misaligned gears: inspect the teeth and the oil.",
-        ),
-        ConditionKind::Electrical => (
-            "at twice the supply frequency",
-            "That suggests an uneven air gap or unbalanced phases: see whether it ends the moment the power is cut, and check the phases and for a soft foot.",
-        ),
-        ConditionKind::BladePass => (
-            "at a blade pass",
-            "That suggests a disturbed flow: check the operating point, the inlet and the wheel's clearance.",
-        ),
-        _ => (
-            "at many multiples of the shaft's speed",
-            "That suggests looseness: check the bolts, the base and the bearing's fits.",
-        ),
-    }
 }
