@@ -1,17 +1,20 @@
 //! The watch's own thread.
 
+mod ending;
+mod letters;
+
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::desk::Desk;
 use super::hindrances::Hindrances;
-use super::history::{self, History, HistoryError, MachineRow, Remark};
+use super::history::{self, History, HistoryError, MachineRow};
 use super::hooks::Hooks;
-use super::inbox::{Inbox, Letter, Mailer, Refusal, Reply};
+use super::inbox::{Inbox, Mailer};
 use super::intake::{Intake, Table};
 use super::ledger::Ledger;
 use super::net::Connections;
-use super::outputs::{Due, MOST_ROWS};
+use super::outputs::MOST_ROWS;
 use super::rigs::Rigs;
 use super::roster::Roster;
 use super::scribe::{Outcome, Scribe};
@@ -22,15 +25,11 @@ use super::{Error, Listener, Routine};
 use crate::monitor::State;
 use crate::pipeline::name_of;
 
-/// The longest wait between two looks at the files, which news may be late by.
-const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 /// How often the hooks, the history and the signals are seen to, and the same while a command runs.
 const TICK: Duration = Duration::from_millis(200);
 const BUSY_TICK: Duration = Duration::from_millis(20);
 /// What one round may spend on thinning, or on judging stored machines before it commits.
 const CHORES: Duration = Duration::from_millis(250);
-/// After a signal, reports are drawn for at most this long. The next start draws the rest.
-const LAST_DRAWING: Duration = Duration::from_secs(30);
 
 pub(crate) struct Watch<'a> {
     pub(super) routine: Routine,
@@ -471,83 +470,6 @@ impl<'a> Watch<'a> {
         Ok(())
     }
 
-    /// Serves the live sources until the files are due for another look.
-    pub(crate) fn pause(&mut self, stop: &dyn Fn() -> bool) -> Result<(), Error> {
-        let end = Instant::now() + (self.routine.settle / 2).min(LONGEST_PAUSE);
-        loop {
-            let tick = if self.hooks.is_busy() {
-                BUSY_TICK
-            } else {
-                TICK
-            };
-            let letters = self
-                .inbox
-                .collect(end.saturating_duration_since(Instant::now()).min(tick));
-            self.read(letters);
-            self.settle()?;
-            if Instant::now() >= end || stop() {
-                return Ok(());
-            }
-        }
-    }
-
-    /// In the order in which they came, with each run of messages as one batch.
-    fn read(&mut self, letters: Vec<Letter>) {
-        let mut messages = Vec::new();
-        for letter in letters {
-            match letter {
-                Letter::Message(message) => {
-                    self.desk.has_traffic = true;
-                    messages.push(*message);
-                }
-                Letter::Events(machine, events, reply) => {
-                    self.take_messages(std::mem::take(&mut messages));
-                    let ids = self.take_events(&machine, events);
-                    self.answer(reply, ids);
-                }
-                Letter::Withdrawal(machine, id, reply) => {
-                    let done = self.withdraw_event(&machine, id);
-                    self.answer(reply, done);
-                }
-                Letter::Remark(id, remark, reply) => {
-                    let alarm = self.take_remark(id, remark);
-                    self.answer(
-                        reply,
-                        alarm.ok_or(Refusal::Unknown(format!("no alarm has the id {id}"))),
-                    );
-                }
-                Letter::Broker(place, state) => self.hindrances.set_broker(place, state),
-                Letter::Wake => {}
-            }
-        }
-        self.take_messages(messages);
-    }
-
-    pub(super) fn answer<T: 'static>(&mut self, reply: Reply<T>, answer: Result<T, Refusal>) {
-        self.receipts.push(Box::new(|| reply(answer)));
-    }
-
-    fn take_remark(&mut self, id: i64, remark: Remark) -> Option<history::Alarm> {
-        let keeper = self
-            .roster
-            .stations
-            .values()
-            .find(|station| station.alarms.has(id));
-        let machine = match keeper {
-            Some(station) => Some(station.name.clone()),
-            None if self.hindrances.alarms.has(id) => None,
-            None => self.history.alarm(id).ok()??.machine,
-        };
-        let alarms = match machine {
-            Some(name) => {
-                self.roster.touched.insert(name.clone());
-                &mut self.roster.stations.get_mut(&name)?.alarms
-            }
-            None => &mut self.hindrances.alarms,
-        };
-        alarms.remark(&mut self.history, id, remark)
-    }
-
     /// How long every file has been whole and taken in, and no message has come.
     pub(crate) fn idle(&self) -> Option<Duration> {
         let folders = self
@@ -582,71 +504,5 @@ impl<'a> Watch<'a> {
                 .any(|alarm| alarm.kind != history::Alarm::DAMAGE)
         });
         (state.unwrap_or(State::Healthy), has_attention)
-    }
-
-    /// Brings all files up to date, and gives each call that is due its try; one that fails stays
-    /// in the history for the next start. Gives whether all results are on the disk.
-    pub(crate) fn finish(mut self, is_hurried: bool) -> Result<bool, Error> {
-        let ending = Instant::now();
-        for (name, station) in &mut self.roster.stations {
-            if let Some(ledger) = station.ledger.as_mut().filter(|ledger| ledger.has_late()) {
-                ledger.place_late(&mut self.history, &self.routine.options, true)?;
-                self.roster.touched.insert(name.clone());
-            }
-        }
-        // A reader of the lines that has gone away must not cost the alarm.
-        let mut outcome = self.review_all();
-        self.history.commit_at_last();
-        self.commit();
-        drop(self.connections.take());
-        outcome = outcome.and(self.draw_all(is_hurried.then_some(ending + LAST_DRAWING)));
-        self.run_hooks(Some(ending));
-        while self.hooks.is_busy() {
-            std::thread::sleep(BUSY_TICK);
-            self.run_hooks(Some(ending));
-        }
-        let is_saved = self.history.commit_at_last();
-        (self.history.failure().iter()).for_each(|(cause, _)| self.listener.warn("", cause));
-        let has_failed = self
-            .roster
-            .stations
-            .values()
-            .any(|station| station.outputs.has_failed);
-        outcome.map(|()| is_saved && !has_failed && !self.desk.has_failed())
-    }
-
-    fn draw_all(&mut self, by: Option<Instant>) -> Result<(), Error> {
-        self.await_scribe()?;
-        let names: Vec<String> = self.roster.stations.keys().cloned().collect();
-        // What a drawing finds amiss is attention, which the next drawing shows.
-        for is_second in [false, true] {
-            self.review_all()?;
-            for name in &names {
-                let outputs = &self.roster.stations[name].outputs;
-                if !outputs.is_report_behind || (is_second && outputs.has_failed) {
-                    continue;
-                }
-                if by.is_some_and(|by| Instant::now() > by) {
-                    self.listener.warn(
-                        "",
-                        "some reports are behind the history until the next start",
-                    );
-                    break;
-                }
-                let parts = (&mut self.roster, &self.history, &self.routine.options);
-                let failed = self.desk.write(name, Due::Everything, true, parts);
-                failed.map_or(Ok(()), |outcome| self.take_outcome(outcome))?;
-                self.await_scribe()?;
-            }
-        }
-        self.desk.write_table(&self.roster);
-        self.await_scribe()
-    }
-
-    fn await_scribe(&mut self) -> Result<(), Error> {
-        while self.desk.is_busy() {
-            self.collect(TICK)?;
-        }
-        Ok(())
     }
 }
