@@ -33,6 +33,8 @@ pub(super) struct Entries {
     /// In natural order: 2 before 10.
     pub(super) files: Vec<Snapshot>,
     pub(super) folders: Vec<PathBuf>,
+    /// The folder's only file, if its format does not show it to be a snapshot.
+    pub(super) lone: Option<String>,
     pub(super) manifest: Option<PathBuf>,
     pub(super) passed_over: Vec<PassedOver>,
     pub(super) warnings: Vec<String>,
@@ -103,6 +105,8 @@ impl Entries {
             for file in std::mem::replace(&mut entries.files, foreign) {
                 entries.pass_over(file.name, "not in the format of the others");
             }
+        } else if entries.folders.is_empty() && entries.files.is_empty() {
+            entries.lone = foreign.pop().map(|file| file.name);
         }
         Ok(entries)
     }

@@ -4,6 +4,8 @@ use std::path::Path;
 
 use super::entries::Entries;
 use super::snapshot::FolderOptions;
+use crate::formats::json::LEAST_SAMPLES;
+use crate::plant::recording::Recording;
 use crate::tables::guess::holds_levels;
 use crate::vocabulary::file_name::{MOST_DEPTH, TIME_MARK, is_anonymous, stem, time_in};
 use crate::waveforms::format::read;
@@ -48,10 +50,19 @@ impl Walk {
                 .listed
                 .extend(prefix.strip_suffix('/').map(str::to_owned));
         }
+        self.strays
+            .extend(entries.manifest.iter().map(|_| format!("{prefix}manifest")));
+        // A folder for each day may hold one file.
+        let lone = entries
+            .lone
+            .iter()
+            .filter(|_| time_in(prefix).1.contains(TIME_MARK));
         let own: Vec<String> = entries
             .files
             .iter()
-            .map(|file| format!("{prefix}{}", file.name))
+            .map(|file| &file.name)
+            .chain(lone)
+            .map(|name| format!("{prefix}{name}"))
             .collect();
         let numbered: Vec<_> = entries
             .files
@@ -82,7 +93,12 @@ impl Walk {
             self.enter(inner, &path, options);
             let is_note = |file: &String| {
                 let path = folder.join(&file[prefix.len()..]);
-                read(&path).is_err() && !holds_levels(&path)
+                let is_long = |one: Recording| {
+                    one.channels
+                        .iter()
+                        .any(|own| own.samples.len() >= LEAST_SAMPLES)
+                };
+                !read(&path).is_ok_and(is_long) && !holds_levels(&path)
             };
             let is_notes = is_anonymous(&name)
                 && !time_in(&path).1.contains(TIME_MARK)

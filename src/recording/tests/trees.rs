@@ -83,6 +83,11 @@ fn a_file_for_each_axis_makes_one_snapshot() {
 }
 
 #[test]
+fn a_day_s_folder_may_hold_one_file_of_any_format() {
+    assert_eq!(machines(&["F-7/2025-02-@/0600.log"], &[]), ["F-7 {} 4 1"]);
+}
+
+#[test]
 fn a_plain_folder_is_a_machine_whatever_its_name() {
     let paths = [
         "oil pump/2025-02-@.txt",

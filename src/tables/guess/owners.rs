@@ -70,7 +70,7 @@ impl Guess<'_> {
         let (own, separation) = (self.column(column), self.separation_by(column));
         let needed = match heading {
             Heading::Remark => Separation::Times,
-            Heading::Unknown if own.numeric => Separation::Times,
+            Heading::Unknown if own.numeric => Separation::Levels,
             Heading::Unknown if Texts::of(own).all_have(&[Word::Part, Word::Number]) => {
                 Separation::StrictTurns
             }

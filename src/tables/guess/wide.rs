@@ -36,11 +36,17 @@ impl Guess<'_> {
             .filter(|name| seen.insert(*name))
             .collect();
         let names = naming::names(&headings, Context::default());
-        let is_level = |heading: &str| {
-            columns.iter().any(|column| {
-                column.name == heading && column.meaning().is_some_and(Meaning::is_level)
-            })
+        let is_named = |column: &&Column| column.meaning().is_some_and(Meaning::is_level);
+        let has_named = columns.iter().any(is_named);
+        let may_be_level = |column: &&&Column| {
+            is_named(column) || !has_named && column.numeric && column.meaning().is_none()
         };
+        let of_levels: HashSet<&str> = columns
+            .iter()
+            .filter(may_be_level)
+            .map(|column| column.name.as_str())
+            .collect();
+        let is_level = |heading: &str| of_levels.contains(heading);
         let levels = || {
             headings
                 .iter()
@@ -58,8 +64,16 @@ impl Guess<'_> {
         };
         let has_points = levels().all(|names| !names.point.is_empty());
         let is_part = |name: &&str| tokens(name).iter().all(|one| one.word == Word::Part);
-        let are_machines = machines.iter().any(is_code)
-            && levels().all(|names| !names.quantity.is_empty() || has_points)
+        // By itself, `S01` is as likely a sensor.
+        let is_plant_code = |name: &&str| {
+            tokens(name)
+                .iter()
+                .any(|one| one.word == Word::Number && one.text.len() > 2)
+                && is_code(name)
+        };
+        let are_machines = machines.iter().any(is_plant_code)
+            || machines.iter().any(is_code)
+                && levels().all(|names| !names.quantity.is_empty() || has_points)
             || has_points
                 && !machines.iter().any(is_part)
                 && levels().all(|names| !names.quantity.is_empty());

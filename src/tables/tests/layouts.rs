@@ -164,3 +164,18 @@ fn parquet_gives_its_instants_and_numbers() {
         ["/ 0: 0.1 g", "/ 1: NaN g"]
     );
 }
+
+#[test]
+fn headings_are_machines_only_by_a_plant_s_codes() {
+    for (headings, first) in [
+        ("P-101 (g),F-7 (g)", "P-101/ 0: 1 g"),
+        ("P-101,F-7", "P-101/ 0: 1 vibration"),
+        ("S01 (g),S02 (g)", "/ 0: 1 g, 2 g"),
+        ("Motor DE (g),Fan DE (g)", "/ 0: 1 g, 2 g"),
+    ] {
+        assert_eq!(
+            read(&[("a.csv", &format!("time,{headings}\n@0,1,2\n@1,2,1\n"))]).unwrap()[0],
+            first
+        );
+    }
+}

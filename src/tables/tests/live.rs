@@ -14,7 +14,8 @@ fn messages_give_levels_or_samples_under_the_names_of_their_topic() {
         point: "DE".into(),
         ..Names::default()
     };
-    let samples: Vec<i16> = (0..512).map(|index| index * 37 % 101 - 50).collect();
+    let mut random = crate::model::Random::new(1);
+    let samples: Vec<i16> = (0..512).map(|_| (100.0 * random.normal()) as i16).collect();
     let packed = base64::engine::general_purpose::STANDARD.encode(
         samples
             .iter()
