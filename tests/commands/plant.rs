@@ -236,6 +236,38 @@ fn a_table_of_several_assets_is_a_plant() {
 }
 
 #[test]
+fn the_rig_file_teaches_what_is_normal_and_sets_the_limit_of_temperature() {
+    let desk = Desk::new();
+    // Simulated: from 21 March on the level is three times as high.
+    let mut table = "time,acceleration (g),temperature (°C)\n".to_owned();
+    for step in 0..120_u32 {
+        let level = if step < 80 { 0.3 } else { 0.9 } + 0.002 * f64::from(step % 5);
+        let (day, hour) = (1 + step / 4, 6 * (step % 4));
+        writeln!(table, "2025-03-{day:02} {hour:02}:00,{level},80").unwrap();
+    }
+    fs::write(desk.path("fan.csv"), table).unwrap();
+    let with = |rig: &str| {
+        fs::write(desk.path("rig.toml"), rig).unwrap();
+        desk.json("analyze fan.csv --no-report")
+    };
+    let untold = with("");
+    assert!(untold["state"] == "damaged" && untold["learning"].is_null());
+    assert!(untold["rul_s"]["p50"].is_null() && untold["conditions"] == json!([]));
+
+    let vouched = with("healthy_until = 2025-03-26");
+    assert!(vouched["state"] == "healthy" && vouched["ended_alarms"] == json!([]));
+    let accepted = with("[[events]]\nkind = \"normal\"\ndate = 2025-03-26");
+    assert_eq!(accepted["state"], "healthy");
+    assert_eq!(accepted["ended_alarms"].as_array().unwrap().len(), 1);
+    let until = accepted["learning"]["until"].as_str().unwrap();
+    assert!(until.starts_with("2025-04-04"), "{until}");
+
+    let hot = with("temperature_limit_c = 75");
+    assert_eq!(hot["conditions"][0]["kind"], "overheating");
+    assert_eq!(kinds(&hot), ["machine"]);
+}
+
+#[test]
 fn what_is_no_table_of_levels_is_refused_with_its_line() {
     let desk = Desk::new();
     for (table, cause) in [
