@@ -51,7 +51,7 @@ fn only_a_repair_that_is_done_and_is_of_the_damaged_point_takes_a_machine_off_th
             "1 machine needs",
         ),
         (
-            json!({"kind": "replaced", "date": "2999-01-01"}),
+            json!({"kind": "replaced", "time_s": 2e9}),
             "1 machine needs",
         ),
         (
