@@ -296,7 +296,9 @@ def test_the_live_demo_serves_a_plant_whose_time_runs(tab: Tab) -> None:
             page = tab()
             page.goto(demo.stdout.readline().split()[-1])
             expect(row(page, "Feed pump 1")).to_contain_text("Inner race damage", timeout=90_000)
-            expect(row(page, "Vacuum pump")).to_contain_text(re.compile("Healthy.*2024-04-06"))
+            # Its past ends on 5 April, and is sent before time begins to run.
+            later = re.compile(r"Healthy.*2024-04-(0[6-9]|[123]\d)")
+            expect(row(page, "Vacuum pump")).to_contain_text(later, timeout=90_000)
             page.close()
         finally:
             demo.terminate()
