@@ -143,3 +143,18 @@ fn a_monitor_of_format_1_opens_and_goes_on() {
     );
     assert!(onset.is_some() && status.forecast.is_some());
 }
+
+#[test]
+fn a_monitor_of_levels_of_format_1_keeps_its_alarm_until_the_level_is_back() {
+    let bytes = include_bytes!("../../../fixtures/monitor-format-1-levels.bin");
+    let mut monitor = Monitor::restore(bytes).unwrap();
+    for k in 160..500 {
+        let level = if k < 400 { 2.5 } else { 1.0 } + 0.01 * f64::from(k % 7);
+        let reading = Measurement::of_levels(&[level]).unwrap();
+        let status = monitor.push_measurement(3600.0 * f64::from(k), reading);
+        let onset = status.unwrap().onset.map(|onset| onset.index);
+        assert!(k >= 400 || onset == Some(120), "hour {k}");
+    }
+    assert_eq!(monitor.status().state, State::Healthy);
+    assert_eq!(monitor.ended_alarms().len(), 1);
+}

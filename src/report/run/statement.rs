@@ -246,7 +246,7 @@ pub(crate) fn forecast(rul_s: Quantiles, plan: &Plan, latest: usize) -> Vec<Fact
     let on = |date: Option<Date>| date.map(names::date);
     if rul_s.p50.is_none() && plan.passing_probability > 0.0 {
         let life = format!(
-            "Too early to tell: {} of such rises pass, or stay as they are. There will be a date to act if it grows.",
+            "Not known yet: {} of such rises pass, or stay as they are. There will be a date to act if it grows.",
             percent(plan.passing_probability)
         );
         let by = plan
