@@ -157,7 +157,10 @@ impl LevelTrend {
             is_confirmed,
         });
         let has_fallen = self.indicator.fallen.is_on && self.latest_bands.is_some();
-        let has_left = self.indicator.unusual.is_on || lasting || has_fallen;
+        let has_left = self.indicator.unusual.is_on
+            || lasting
+            || has_fallen
+            || (self.left.is_some() && self.indicator.is_pending());
         (self.left, self.is_alone) = (
             has_left.then(|| self.left.unwrap_or(since)),
             company.is_alone,

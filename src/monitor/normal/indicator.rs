@@ -184,6 +184,11 @@ impl Indicator {
         });
     }
 
+    /// Whether it is on its way to having lasted.
+    pub(in crate::monitor) fn is_pending(&self) -> bool {
+        self.raised.is_on && self.lasting.evidence > 0.0
+    }
+
     /// What was only unusual passes while the machine stands.
     pub(in crate::monitor) fn rest(&mut self) {
         (self.sudden, self.unusual, self.fallen) = Default::default();

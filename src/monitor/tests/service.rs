@@ -188,6 +188,9 @@ fn it_says_how_long_it_learns_and_reports_a_gross_change_meanwhile() {
     assert_eq!(statuses[10 * DAY].learning_s, None);
     let statuses = run(8, |day| loud(if day < 3.0 { 1.0 } else { 4.0 }));
     assert!(!statuses[3 * DAY].attention.is_empty());
+    let slight = run(8, |day| loud(if day < 3.0 { 1.0 } else { 2.4 }));
+    let is_told = |one: &Status| one.state != State::Healthy || !one.attention.is_empty();
+    assert!(slight[3 * DAY + 6..].iter().all(is_told));
     assert!((3.5..4.5).contains(&alarm_day(&statuses)));
 }
 
