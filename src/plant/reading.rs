@@ -5,6 +5,7 @@ use crate::vocabulary::date::Zone;
 use crate::vocabulary::gauge::Gauge;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Reading {
     pub(crate) machine: Option<String>,
     pub(crate) point: Option<String>,

@@ -1,14 +1,16 @@
 //! What faults, channels and rigs are called in prose.
 
+#[cfg(feature = "cli")]
 use super::words::significant;
 #[cfg(feature = "cli")]
 use crate::attention::Notice;
 use crate::bearing::Fault;
 #[cfg(feature = "cli")]
 use crate::plant::partial::PartialRig;
-use crate::plant::rig::Rig;
 #[cfg(feature = "cli")]
+use crate::plant::rig::Rig;
 use crate::vocabulary::date::Date;
+#[cfg(feature = "cli")]
 use crate::vocabulary::unit::Unit;
 
 #[cfg(feature = "cli")]

@@ -15,6 +15,7 @@ use crate::formats::row::{Halt, Row, Sink};
 use crate::plant::facts::RigRequest;
 use crate::plant::file::RigFile;
 use crate::plant::installation::Installation;
+#[cfg(feature = "cli")]
 use crate::plant::mapping::Mapping;
 use crate::plant::reading::Reading;
 use crate::vocabulary::date::Zone;

@@ -70,7 +70,7 @@ fn the_report_of_a_table_has_the_overview_of_the_page() {
     let desk = Desk::new();
     desk.write(
         "plant.csv",
-        &crate::harness::as_table(&["sound", "worn"], &["DE", "NDE"], 0..360),
+        crate::harness::as_table(&["sound", "worn"], &["DE", "NDE"], 0..360),
     );
     desk.run("analyze plant.csv --out report", 0);
     let watch = Watch::start(&mut desk.command("watch plant.csv --listen 0 --out out --no-report"));
