@@ -111,13 +111,14 @@ impl Combs {
         let best_hz = best
             .filter(|best| best.evidence >= BEYOND_CHANCE)
             .map(|best| best.found_hz);
-        let is_own = |hz: f64, least: f64| {
-            self.holds(hz, least) || best_hz.is_some_and(|best_hz| self.is_same(best_hz, hz))
-        };
+        let was_best = |hz: f64| best_hz.is_some_and(|best_hz| self.is_same(best_hz, hz));
+        let is_own = |hz: f64, least: f64| self.holds(hz, least) || was_best(hz);
+        // A damaged ball makes loud tones at the races' rates too, but shallow lines.
         let is_damage = |family: &Family| {
+            let (hz, depth) = (family.found_hz, family.depth);
             first.damaged.contains(&family.fault)
-                || self.holds(family.found_hz, LOUD)
-                || (family.depth >= DEEP.1 && is_own(family.found_hz, AUDIBLE))
+                || (self.holds(hz, LOUD) && (depth >= DEEP.0 || was_best(hz)))
+                || (depth >= DEEP.1 && is_own(hz, AUDIBLE))
         };
         let (families, named) = (&second.families, second.damaged.first().copied());
         (second.damaged).retain(|&fault| {

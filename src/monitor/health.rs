@@ -145,6 +145,17 @@ impl Health {
             self.level.wear.map(|wear| wear.onset),
             is_new.then_some(now),
         ]);
+        // A knock of another part lifts the level, the kurtosis and faint lines too. One that lasts
+        // explains whatever names no part of the bearing, and one reading of it puts that off.
+        let is_unnamed = self.lines.fault().is_none()
+            && standing_since.is_none()
+            && self
+                .finding
+                .is_none_or(|one| one.fault == Fault::Unspecific);
+        let knocks = company.excuse == Excuse::Knock
+            || (self.finding.is_none() && self.parts.has_new_knock());
+        let rising_since = rising_since.filter(|_| !(is_unnamed && knocks));
+        self.level.wear = self.level.wear.filter(|_| rising_since.is_some());
         let carried = self.carried.map(|(finding, _)| finding.onset);
         self.finding = rising_since.or(standing_since).or(carried).map(|onset| {
             let before = self.finding;

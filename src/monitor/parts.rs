@@ -148,6 +148,11 @@ impl PartTrend {
         self.knock.is_some() && depth(&self.latest) >= DEEPER * depth(&self.first)
     }
 
+    /// Whether any of the latest readings knocks, where the first did not.
+    pub(super) fn has_new_knock(&self) -> bool {
+        depth(&self.first) == 0.0 && self.latest.iter().any(|one| one.signs.knock.is_some())
+    }
+
     /// `unmoved` is the rise under which a level is as it was.
     pub(super) fn excuse(&self, unmoved: f64) -> Excuse {
         let is_tonal = || self.change(&self.latest, |one| one.noise) < unmoved;

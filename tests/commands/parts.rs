@@ -40,7 +40,7 @@ fn a_belt_that_knocks_is_a_condition_and_no_bearing_damage() {
         assert_eq!(kinds(&found["conditions"]), ["belt"]);
         assert_eq!(kinds(&found["attention"]), ["machine"]);
     }
-    assert!(desk.read("one/spectrum.svg").contains("Belt, 11."));
+    assert!(desk.read("one/spectrum.svg").contains("Belt, 12.0 Hz"));
 
     fs::remove_file(desk.path("run/rig.toml")).unwrap();
     let found = desk.json(&format!(

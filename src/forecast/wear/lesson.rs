@@ -165,13 +165,13 @@ fn examples(run: &FleetRun, kind: Option<LevelKind>) -> Option<Examples> {
 }
 
 /// The share of each regression. A competitor's weight is its likelihood under Laplace's law, with
-/// each failure as one observation.
+/// each failure as one observation, and one more so that two like runs can prove something.
 fn weigh(unseen: &[(&Example, [f64; FORMS.len()])], failures: f64) -> [f64; FORMS.len()] {
     let log_likelihood = |form: usize, share: f64| {
         let misses = unseen
             .iter()
             .map(|(one, errors)| one.weight * (one.error - share * errors[form]).abs());
-        -failures * misses.sum::<f64>().max(f64::MIN_POSITIVE).ln()
+        -(failures + 1.0) * misses.sum::<f64>().max(f64::MIN_POSITIVE).ln()
     };
     let logs: [_; FORMS.len()] =
         std::array::from_fn(|form| SHARES.map(|share| log_likelihood(form, share)));

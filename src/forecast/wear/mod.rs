@@ -160,6 +160,8 @@ pub(crate) struct Forecaster {
     failures: usize,
     /// One for each kind of level, and then the one from the severities.
     lessons: Vec<Lesson>,
+    /// Those of the runs with alarms; `None` stands for any whose levels are not known.
+    kinds: Vec<Option<LevelKind>>,
     /// How many alarms passed, and how many ended in a failure.
     alarms: (f64, f64),
 }
@@ -167,12 +169,8 @@ pub(crate) struct Forecaster {
 impl Forecaster {
     pub(crate) fn new(runs: &[FleetRun]) -> Self {
         let mut kinds = Vec::new();
-        for kind in runs
-            .iter()
-            .filter_map(FleetRun::kind)
-            .map(Some)
-            .chain([None])
-        {
+        let alarmed = runs.iter().filter(|run| !run.alarmed().is_empty());
+        for kind in alarmed.map(FleetRun::kind) {
             if !kinds.contains(&kind) {
                 kinds.push(kind);
             }
@@ -181,10 +179,10 @@ impl Forecaster {
         Self {
             lives: LifePrior::new(runs),
             failures: failed.clone().count(),
-            lessons: kinds
-                .into_iter()
+            lessons: (kinds.iter().flatten().copied().map(Some).chain([None]))
                 .filter_map(|kind| Lesson::of(runs, kind))
                 .collect(),
+            kinds,
             alarms: (
                 runs.iter().map(|run| run.passed as f64).sum(),
                 failed.filter(|run| !run.alarmed().is_empty()).count() as f64,
@@ -202,8 +200,11 @@ impl Forecaster {
             pace.life(&Law::FITTED),
             wearing.beside.level.map(|level| level.0),
         );
-        let lesson =
-            (self.lessons.iter()).find(|lesson| lesson.kind.is_none() || lesson.kind == kind);
+        // What was measured in another way is most likely of another kind of machine.
+        let may_be_like =
+            kind.is_none() || self.kinds.contains(&None) || self.kinds.contains(&kind);
+        let lesson = (self.lessons.iter())
+            .find(|one| one.kind == kind || (one.kind.is_none() && may_be_like));
         let taught =
             lesson.and_then(|lesson| Some((lesson.apply(wearing, life)?, lesson.failures)));
         let (life, failures) = match taught {

@@ -289,6 +289,14 @@ fn a_fleet_of_another_kind_of_machine_changes_nothing() {
             "{scales:?}: {loss} {alone}"
         );
     }
+    let of_samples = |seed| {
+        let mut signs = varied(seed, (1.0, 1.0));
+        (signs.iter_mut().flat_map(|sign| &mut sign.beside.level))
+            .for_each(|level| level.0.of_samples = true);
+        FleetRun::of_signs(String::new(), &signs, true).unwrap()
+    };
+    let other = Forecaster::new(&Vec::from_iter((100..110).map(of_samples)));
+    assert_eq!(score(&other, 0..20)[0], alone);
 }
 
 #[test]
