@@ -163,11 +163,13 @@ impl Block<'_> {
             found.faint = found.faint.or(Some(Fault::Unspecific));
         }
         let irregular = impulsive && !rhythmic && found.knock.is_none();
+        let at_times =
+            || !impulsive && found.knock.is_none() && limits::strikes_at_times(self.samples);
         let idle = limits::is_idle(self.samples);
         (diagnosis.fault, diagnosis.basis) = match (located, hump) {
             _ if idle => (Fault::None, Basis::Nothing),
             (Some(fault), _) => (fault, basis),
-            (_, Some(Fault::RollingElement)) if found.found && irregular => {
+            (_, Some(Fault::RollingElement)) if found.found && (irregular || at_times()) => {
                 (Fault::RollingElement, Basis::Hump)
             }
             _ if found.tied => (Fault::Unspecific, Basis::SharedLines),

@@ -36,6 +36,18 @@ pub(super) fn lasting_kurtosis(samples: &[f32]) -> Option<f64> {
     Some(median(&all?))
 }
 
+/// Whether violent impacts come in some stretch that is hardly louder than the rest, as when a
+/// ball's defect turns to the races. One loud blow makes humps at random places.
+pub(super) fn strikes_at_times(samples: &[f32]) -> bool {
+    /// Over the median part's RMS. The loudest part of a CWRU ball fault reaches 1.3.
+    const LOUD: f64 = 1.5;
+    let parts = samples.chunks_exact((samples.len() / PARTS).max(1));
+    let parts: Vec<Levels> = parts.filter_map(Levels::of).collect();
+    let usual = median(&Vec::from_iter(parts.iter().map(|part| part.rms)));
+    parts.iter().any(|part| part.kurtosis >= VIOLENT)
+        && parts.iter().all(|part| part.rms <= LOUD * usual)
+}
+
 /// Whether the impacts keep time with what has been explained, such as the shaft or the mains.
 pub(super) fn is_rhythmic(table: &Table, carriers: usize) -> bool {
     /// The lines of a knock hold more than this share of the irregular power, and those of a
