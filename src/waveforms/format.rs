@@ -27,7 +27,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 /// # Errors
 ///
 /// If the file is damaged, half-written, ambiguous, past the limits of [`ReadOptions`], larger than
-/// the memory, or has no usable channel. A bad cell spoils only its own channel: see [`Channel::defect`].
+/// the memory, or has no usable channel. A bad cell spoils only its own channel: see [`Channel::defect`](crate::recording::Channel::defect).
 pub fn read(path: impl AsRef<Path>) -> Result<Recording, ReadError> {
     ReadOptions::default().read(path)
 }
