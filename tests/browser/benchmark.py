@@ -43,7 +43,7 @@ def feed(watch: Watch, stop: threading.Event, sent: list[int]) -> None:
 
 def drawn_s(page: Page, condition: str) -> float:
     """The page's own clock at the first frame after the condition holds."""
-    when = page.wait_for_function(f"({condition}) && performance.now()", polling="raf")
+    when = page.wait_for_function(f"() => ({condition}) && performance.now()", polling="raf")
     return float(when.json_value()) / 1000
 
 
