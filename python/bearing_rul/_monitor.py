@@ -52,7 +52,8 @@ class Monitor:
         says why in `skip_reason`.
 
         Args:
-            time_s: From any origin, and no earlier than the latest.
+            time_s: No earlier than the latest. Give Unix time for a machine in service: frequent
+                readings that count from another origin are taken for a test rig's.
             samples: One channel, or samples by channels.
             rpm: The speed now, if it is not the usual one. 0 is a standstill.
             load: In any unit, if it varies.

@@ -53,8 +53,9 @@ def test_ims_test_2_gives_what_the_command_gives(tmp_path):
     assert br.diagnose(file) == command("diagnose", file, "--no-report", "--out", tmp_path / "d")
     rig = {"rate_hz": result.rig.rate_hz, "rpm": result.rig.rpm, "bearing": "ZA-2115"}
     monitor = br.Monitor(**rig, unit="g")
+    # The files have dates, so the monitor is given Unix times.
     for index, file in enumerate(result.history["file"]):
-        status = monitor.push(600 * index, br.read(file).samples)
+        status = monitor.push(1_076_581_959 + 600 * index, br.read(file).samples)
         assert status.state == result.history["state"][index]
     assert (status.onset.index, status.rul_s) == (result.onset.index, result.rul_s)
 
