@@ -155,7 +155,8 @@ impl Monitor {
         })
     }
 
-    /// Measures one snapshot and takes it in. `time_s` counts from any origin.
+    /// Measures one snapshot and takes it in. `time_s` counts from any origin, but give Unix time for
+    /// a machine in service: frequent readings without it are taken for a test rig's.
     ///
     /// # Errors
     /// As [`Measurer::measure`] and [`Monitor::push_measurement`]. The monitor is then unchanged.
