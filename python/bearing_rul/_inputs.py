@@ -6,16 +6,14 @@ import os
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypedDict
+from typing import Any, Protocol, TypeAlias, TypedDict, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
+from ._bearing import Bearing
 from .errors import InputError, MissingFileError
-
-if TYPE_CHECKING:
-    from ._bearing import Bearing
-    from ._fleet import Fleet
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
@@ -26,6 +24,13 @@ class Frame(Protocol):
     @property
     def columns(self) -> Any:
         """Its headings."""
+
+
+@runtime_checkable
+class Fleet(Protocol):
+    """What the engine needs of a `bearing_rul.Fleet`, whose own module builds on this one."""
+
+    _native: _native.Fleet
 
 
 class Spectrum(TypedDict, total=False):
@@ -85,8 +90,6 @@ class Options(FolderOptions, total=False):
 
 def keywords(options: Mapping[str, Any], allowed: Any) -> dict[str, Any]:
     """Return a copy for the engine to use up, if `allowed`, a TypedDict, has all its keys."""
-    from ._fleet import Fleet  # It imports this module.
-
     for name in options.keys() - allowed.__optional_keys__:
         known = ", ".join(sorted(allowed.__optional_keys__))
         raise TypeError(f"unexpected keyword argument {name!r}; there are {known}")
@@ -97,7 +100,8 @@ def keywords(options: Mapping[str, Any], allowed: Any) -> dict[str, Any]:
         given["mapping"] = [(str(key), str(value)) for key, value in given["mapping"].items()]
     if "fleet" in given:
         fleet = given["fleet"]
-        given["fleet"] = (fleet if isinstance(fleet, Fleet) else Fleet.load(fleet))._native
+        is_loaded = isinstance(fleet, Fleet)
+        given["fleet"] = fleet._native if is_loaded else _native.Fleet.load(existing(fleet))
     return given
 
 
