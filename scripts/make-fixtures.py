@@ -50,6 +50,15 @@ with h5py.File("chunked.h5", "w") as file:
     )
     data.attrs.update(units="g", channels=["drive", "fan"])
 
+# Chunks that are narrow, wide, cut off at the edges, or never written.
+with h5py.File("../chunk-shapes.h5", "w") as file:
+    matrix = np.hstack([both, -both, both[:, :1]])[:23] * 64
+    for kind, chunks in [("i2", (9, 1)), ("f4", (9, 1)), ("f4", (5, 4)), (">f8", (23, 2))]:
+        file.create_dataset(f"{kind} {chunks}", data=matrix.astype(kind), chunks=chunks)
+    file.create_dataset("rows", data=matrix.T, chunks=(1, 7), compression="gzip")
+    file.create_dataset("whole rows", data=matrix, chunks=(4, 5), maxshape=(None, 5))
+    file.create_dataset("holes", (23, 5), "f4", chunks=(9, 2), fillvalue=7)[:9] = matrix[:9]
+
 with h5py.File("records.h5", "w", libver="latest") as file:
     file["table"] = records.astype(
         [("time", "f8"), ("drive (g)", "f4"), ("state", "S2"), ("fan (g)", ">f4")]

@@ -1,6 +1,9 @@
 //! What the reader must know besides the verdict.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 /// Why a verdict cannot stand alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -42,11 +45,27 @@ impl AttentionKind {
             Self::Machine => "machine",
         }
     }
+}
 
-    /// Their names, each once, with spaces between.
-    pub(crate) fn list(kinds: impl Iterator<Item = Self>) -> String {
-        let kinds: std::collections::BTreeSet<_> = kinds.collect();
-        Vec::from_iter(kinds.into_iter().map(Self::name)).join(" ")
+/// Kinds in their order, each once. They display as their names, with spaces between.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Kinds(SmallVec<[AttentionKind; 8]>);
+
+impl FromIterator<AttentionKind> for Kinds {
+    fn from_iter<I: IntoIterator<Item = AttentionKind>>(kinds: I) -> Self {
+        let mut own = Self::default();
+        for kind in kinds {
+            if let Err(place) = own.0.binary_search(&kind) {
+                own.0.insert(place, kind);
+            }
+        }
+        own
+    }
+}
+
+impl fmt::Display for Kinds {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&Vec::from_iter(self.0.iter().map(|kind| kind.name())).join(" "))
     }
 }
 
@@ -64,7 +83,7 @@ impl Notice {
     /// The kinds among `notices` as JSON names them, each once, with spaces between.
     #[cfg(feature = "cli")]
     pub(crate) fn kinds(notices: &[Self]) -> String {
-        AttentionKind::list(notices.iter().map(|notice| notice.kind))
+        Kinds::from_iter(notices.iter().map(|notice| notice.kind)).to_string()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Descriptive statistics of a slice. An empty slice gives NaN.
 
+use smallvec::SmallVec;
+
 /// The median absolute deviation of a normal distribution, in standard deviations.
 pub(crate) const NORMAL_MAD: f64 = 0.674_489_75;
 
@@ -16,16 +18,64 @@ pub(crate) fn deviation(values: &[f64]) -> f64 {
 
 /// The quantile at `share` (0 to 1), interpolated between order statistics.
 pub(crate) fn quantile(values: &[f64], share: f64) -> f64 {
-    if values.is_empty() {
-        return f64::NAN;
+    /// The monitor takes several medians of a few values for each reading.
+    const FEW: usize = 5;
+    if values.len() <= FEW {
+        // With the room filled by the highest value there is, a fixed network sorts without a branch.
+        let mut keys = [i64::MAX; FEW];
+        let ordered = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
+        for (key, value) in keys.iter_mut().zip(values) {
+            *key = ordered(value.to_bits().cast_signed());
+        }
+        let mut order =
+            |a: usize, b: usize| (keys[a], keys[b]) = (keys[a].min(keys[b]), keys[a].max(keys[b]));
+        for (a, b) in [
+            (0, 3),
+            (1, 4),
+            (0, 2),
+            (1, 3),
+            (0, 1),
+            (2, 4),
+            (1, 2),
+            (3, 4),
+            (2, 3),
+        ] {
+            order(a, b);
+        }
+        let sorted = keys.map(|key| f64::from_bits(ordered(key).cast_unsigned()));
+        return sorted_quantile(&sorted[..values.len()], share);
     }
     let position = share * (values.len() - 1) as f64;
-    let mut values = values.to_vec();
+    let mut values = SmallVec::<[f64; 16]>::from_slice(values);
     let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
-    match above.iter().copied().reduce(f64::min) {
-        Some(high) if high > low && position.fract() > 0.0 => low + position.fract() * (high - low),
+    between(low, above.iter().copied().reduce(f64::min), position)
+}
+
+/// As [`quantile`], of values in rising order.
+pub(crate) fn sorted_quantile(sorted: &[f64], share: f64) -> f64 {
+    let position = share * sorted.len().saturating_sub(1) as f64;
+    let place = position as usize;
+    (sorted.get(place)).map_or(f64::NAN, |&low| {
+        between(low, sorted.get(place + 1).copied(), position)
+    })
+}
+
+fn between(low: f64, high: Option<f64>, position: f64) -> f64 {
+    let fraction = position - position as usize as f64;
+    match high {
+        Some(high) if fraction > 0.0 && high > low => low + fraction * (high - low),
         _ => low,
     }
+}
+
+/// The value up to which `share` of the weight lies, among values with their weights in rising order.
+pub(crate) fn weighted_quantile(sorted: &[(f64, f64)], share: f64) -> f64 {
+    let mut left = share * sorted.iter().map(|pair| pair.1).sum::<f64>();
+    let reached = sorted.iter().find(|pair| {
+        left -= pair.1;
+        left <= 0.0
+    });
+    (reached.or(sorted.last())).map_or(f64::NAN, |pair| pair.0)
 }
 
 /// Puts values with their weights in rising order of the values.
@@ -87,6 +137,21 @@ mod tests {
                 (normal_quantile(normal_cdf(score)) - score).abs() < 1e-9,
                 "{score}"
             );
+        }
+    }
+
+    #[test]
+    fn a_quantile_of_any_few_values_is_that_of_the_sorted_ones() {
+        let choices = [-2.5, -0.5, 0.25, 7.0];
+        for length in 1..=7 {
+            for code in 0..4_usize.pow(length) {
+                let values = Vec::from_iter((0..length).map(|at| choices[(code >> (2 * at)) & 3]));
+                let mut sorted = values.clone();
+                sorted.sort_by(f64::total_cmp);
+                let middle = sorted[sorted.len() / 2].midpoint(sorted[(sorted.len() - 1) / 2]);
+                let found = [0.0, 0.5, 1.0].map(|share| quantile(&values, share));
+                assert_eq!(found, [sorted[0], middle, sorted[sorted.len() - 1]]);
+            }
         }
     }
 

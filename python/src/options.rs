@@ -139,6 +139,7 @@ impl<'py> Keywords<'py> {
         it = self.set(it, "speed_tolerance", Analyzer::speed_tolerance)?;
         it = self.set(it, "interval_s", Analyzer::interval_s)?;
         it = self.set(it, "failed", Analyzer::failed)?;
+        it = self.set(it, "all_reports", Analyzer::all_reports)?;
         it = self.set(it, "channel", |it, name: String| it.channel(name))?;
         it = self.set(it, "rig", |it, file: PathBuf| it.rig_file(file))?;
         it = self.set(it, "out", |it, folder: PathBuf| it.out(folder))?;

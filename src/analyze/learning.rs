@@ -56,7 +56,7 @@ impl Analyzer {
         self
     }
 
-    /// Of a plant's table or history, learns only from the machines whose names contain this, in
+    /// Of a plant's folder, table or history, learns only from the machines whose names contain this, in
     /// any case. It may be given several times.
     #[must_use]
     pub fn like(mut self, part_of_name: impl Into<String>) -> Self {
@@ -101,36 +101,26 @@ pub(crate) fn lives_in(
     progress: Progress,
 ) -> Result<Vec<Finished>, pipeline::Error> {
     #[cfg(feature = "cli")]
-    if let Some(lives) = in_history(path, options) {
-        return lives;
+    if crate::watch::History::is_at(path) {
+        return in_history(path, options);
     }
     Finished::open(path, name, failed, options, progress)
 }
 
-/// `None` unless `path` is a history. A machine that cannot be followed is left out with a warning.
+/// A machine that cannot be followed is left out with a warning.
 #[cfg(feature = "cli")]
-fn in_history(path: &Path, options: &Options) -> Option<Result<Vec<Finished>, pipeline::Error>> {
-    use std::io::Read;
-
-    let mut start = [0; 15];
-    path.is_file()
-        .then(|| std::fs::File::open(path).ok()?.read_exact(&mut start).ok())??;
-    (&start == b"SQLite format 3").then_some(())?;
+fn in_history(path: &Path, options: &Options) -> Result<Vec<Finished>, pipeline::Error> {
     let (mut lives, mut warnings) = (Vec::<Finished>::new(), Vec::new());
     let read = crate::watch::stored_runs(path, options, &mut |name, run| match run
         .and_then(|run| Finished::in_run(name, &run, None))
     {
-        _ if !options.learns_from(name) => {}
         Ok(own) => lives.extend(own),
         Err(error) => warnings.push(format!("{name} is left out: {error}")),
     });
     if let Some(first) = lives.first_mut() {
         first.warnings.extend(warnings);
     }
-    Some(
-        read.map(|()| lives)
-            .map_err(|error| pipeline::Error::Unsuitable(error.to_string())),
-    )
+    read.map(|()| lives).map_err(|error| pipeline::Error::Unsuitable(error.to_string()))
 }
 
 /// The path of each run, and whether it failed.
@@ -145,7 +135,11 @@ pub(crate) fn runs_in(
             let homes = Tree::of(folder, &options.input.rig.mapping, &options.input.folder).homes;
             match homes.is_empty() || homes.iter().any(|home| home.files.is_some()) {
                 true => vec![folder.clone()],
-                false => homes.into_iter().map(|home| home.folder).collect(),
+                false => {
+                    let is_alone = homes.len() == 1;
+                    let folders = homes.into_iter().map(|home| home.folder);
+                    (folders.filter(|one| is_alone || options.learns_from(&name_of(one)))).collect()
+                }
             }
         };
         for path in given.iter().flat_map(within) {

@@ -3,27 +3,28 @@
 use std::fmt;
 use std::path::Path;
 
+use super::table::Filling;
 use super::{Table, json};
 use crate::monitor::{Monitor, Status};
 use crate::pipeline::{self, Options, Run};
-use crate::report::run::Tables;
 use crate::report::summary::{Assessment, Summary};
+use crate::report::tables::Tables;
 #[cfg(feature = "cli")]
 use crate::report::{self, Presentation};
 
 /// All that `analyze` finds out about one machine.
 pub struct Analysis {
-    pub(crate) name: String,
-    pub(crate) analysis: pipeline::Analysis,
-    pub(crate) summary: Summary,
+    name: String,
+    analysis: pipeline::Analysis,
+    summary: Summary,
 }
 
 impl Analysis {
-    pub(crate) fn of(name: String, run: Run, options: &Options) -> Self {
+    pub(super) fn of(name: String, run: Run, options: &Options) -> Self {
         let analysis = pipeline::Analysis::of(run, options);
         Self {
             name,
-            summary: Summary::of(&analysis, options),
+            summary: Summary::of(&analysis),
             analysis,
         }
     }
@@ -35,7 +36,7 @@ impl Analysis {
 
     /// What is known after the last snapshot.
     pub fn status(&self) -> &Status {
-        self.analysis.status()
+        self.analysis.run.status()
     }
 
     /// The monitor after the last snapshot. Its times count from the first.
@@ -46,7 +47,7 @@ impl Analysis {
     /// Each snapshot's file, skipped ones included, and what was known after it.
     pub fn snapshots(&self) -> impl Iterator<Item = (&Path, &Status)> {
         let run = &self.analysis.run;
-        let files = run.listing.snapshots.iter().map(|one| one.path.as_path());
+        let files = run.snapshots.iter().map(|one| one.path.as_path());
         files.zip(run.all_statuses())
     }
 
@@ -62,12 +63,15 @@ impl Analysis {
 
     /// What `features.csv` holds.
     pub fn features(&self) -> Table {
-        Table::of(Tables::of(&self.analysis).features)
+        Tables::<Filling>::of(&self.analysis.run, None).features.0
     }
 
-    /// What `forecast.csv` holds.
+    /// What `forecast.csv` holds. On a table of levels, the compared methods run only now.
     pub fn forecasts(&self) -> Table {
-        Table::of(Tables::of(&self.analysis).forecasts)
+        let comparison = Some(self.analysis.comparison());
+        Tables::<Filling>::of(&self.analysis.run, comparison)
+            .forecasts
+            .0
     }
 }
 
@@ -83,16 +87,13 @@ impl Analysis {
     /// # Errors
     /// If a file cannot be written.
     pub fn write(&self, out: impl AsRef<Path>) -> Result<(), super::Error> {
-        (self.present(super::NO_COMMAND, true, out.as_ref())).map_err(super::Error::output)
-    }
-
-    pub(crate) fn present(&self, command: &str, drawn: bool, out: &Path) -> std::io::Result<()> {
         let shown = Presentation {
             title: &self.name,
-            command,
-            drawn,
+            command: super::NO_COMMAND,
+            drawn: true,
         };
-        report::run::write(&self.analysis, &self.summary, shown, out)
+        report::run::write(&self.analysis, &self.summary, shown, out.as_ref())
+            .map_err(super::Error::output)
     }
 }
 

@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod conclusion;
 mod diagnosed;
 mod error;
 mod learning;
@@ -36,20 +37,20 @@ use std::sync::Arc;
 
 use crate::bearing::{FaultOrders, Geometry};
 use crate::monitor::Settings;
-use crate::pipeline::{Options, Source, Sources};
+use crate::pipeline::{Options, Sources};
 use crate::plant::facts::Bearing;
 use crate::plant::mapping::Mapping;
 use crate::plant::speed::SpeedFacts;
 use crate::vocabulary::unit::Unit;
 
+#[cfg(feature = "cli")]
+pub(crate) use conclusion::{Conclusion, Placed, Reports, for_machines, placed};
 pub use diagnosed::Diagnosed;
 pub use error::{Error, ErrorKind};
 pub use learning::Learned;
 #[cfg(feature = "cli")]
 pub(crate) use learning::{lives_in, runs_in};
 pub use machine::{Analysis, status_json};
-#[cfg(feature = "cli")]
-pub(crate) use plant::with_folders;
 pub use plant::{Machine, Plant, Verdict};
 pub use table::{Table, Value};
 
@@ -62,6 +63,8 @@ pub struct Analyzer {
     progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
     #[cfg(feature = "cli")]
     out: Option<PathBuf>,
+    #[cfg(feature = "cli")]
+    all_reports: bool,
 }
 
 /// What a path turned out to hold.
@@ -210,6 +213,15 @@ impl Analyzer {
         self
     }
 
+    /// Draws the report of every machine of a plant, as `--all-reports` does. Among more than 50
+    /// machines, only those with damage or attention otherwise get one.
+    #[cfg(feature = "cli")]
+    #[must_use]
+    pub fn all_reports(mut self, all: bool) -> Self {
+        self.all_reports = all;
+        self
+    }
+
     /// Analyzes a tree of snapshots, a table of overall levels, or a folder of such tables.
     ///
     /// # Errors
@@ -219,29 +231,15 @@ impl Analyzer {
         let path = path.as_ref();
         match Sources::find(path, self.checked()?)? {
             Sources::Machine(source) => {
-                let analysis = self.run(&source)?;
-                self.write(&analysis, "")?;
+                let options = source.options(&self.options, None);
+                let run = source.run(&options, &|files| self.tell(files))?;
+                let analysis = Analysis::of(source.name, run, &options);
+                #[cfg(feature = "cli")]
+                self.out.iter().try_for_each(|out| analysis.write(out))?;
                 Ok(Outcome::Machine(analysis.into()))
             }
             Sources::Plant(sources) => self.plant(path, sources).map(Outcome::Plant),
         }
-    }
-
-    fn run(&self, source: &Source) -> Result<Analysis, Error> {
-        let options = source.options(&self.options, None);
-        let run = source.run(&options, &|files| self.tell(files))?;
-        Ok(Analysis::of(source.name.clone(), run, &options))
-    }
-
-    /// Writes into `folder` within the one that was asked for, if any was.
-    #[cfg(feature = "cli")]
-    fn write(&self, analysis: &Analysis, folder: &str) -> Result<(), Error> {
-        (self.out.iter()).try_for_each(|out| analysis.write(out.join(folder)))
-    }
-
-    #[cfg(not(feature = "cli"))]
-    fn write(&self, _: &Analysis, _: &str) -> Result<(), Error> {
-        Ok(())
     }
 
     fn tell(&self, files: usize) {

@@ -1,18 +1,18 @@
 //! A plant's machines, each analyzed wherever there is room, and ranked into one table.
 
-use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Analysis, Analyzer, Error, ErrorKind, json};
+use super::conclusion::{Conclusion, Placed, Reports, for_machines, placed};
+use super::{Analyzer, Error, ErrorKind, json};
 use crate::monitor::{Monitor, State, Status};
 use crate::order::sort_by;
 use crate::pipeline::{Run, Source, Sources, name_of};
-use crate::report::summary::{self, folder_for};
+use crate::report::ranking;
 #[cfg(feature = "cli")]
-use crate::report::{self, Presentation, overview::Card};
+use crate::report::{self, Presentation, card::Card};
 use crate::stored;
 
 /// The version of what [`Verdict::save`] writes.
@@ -32,6 +32,9 @@ pub struct Machine {
     folder: String,
     /// Its place among the plant's machines, which settles ties.
     place: usize,
+    /// How many the plant has.
+    #[serde(default)]
+    among: usize,
 }
 
 impl Machine {
@@ -45,7 +48,7 @@ impl Machine {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Verdict {
     place: usize,
-    row: summary::Machine,
+    row: ranking::Machine,
     monitor: Option<Monitor>,
     #[cfg(feature = "cli")]
     #[serde(default)]
@@ -58,17 +61,23 @@ impl Verdict {
         place: usize,
         name: &str,
         folder: &str,
-        outcome: Result<Analysis, String>,
+        outcome: Result<Conclusion, String>,
     ) -> Self {
         let now = outcome.as_ref().map(|one| &one.summary.now);
-        let row = summary::Machine::new(name, folder, now.map_err(String::clone));
+        let row = ranking::Machine::new(name, folder, now.map_err(String::clone));
         #[cfg(feature = "cli")]
-        let card =
-            (outcome.as_ref().ok()).map(|one| Card::of_run(&one.analysis.run, &one.summary.now));
+        let card = outcome.as_ref().ok().map(|one| Card {
+            is_undrawn: one.is_spared(),
+            ..Card::of_run(one.outline(), &one.summary.now)
+        });
         let (warnings, monitor) = match outcome {
             Ok(one) => {
-                let named = one.warnings().iter().map(|text| format!("{name}: {text}"));
-                (named.collect(), Some(one.analysis.run.monitor))
+                let named = one
+                    .summary
+                    .warnings
+                    .iter()
+                    .map(|text| format!("{name}: {text}"));
+                (named.collect(), Some(one.outline().monitor.clone()))
             }
             Err(error) => (vec![format!("{name} is not analyzed: {error}")], None),
         };
@@ -82,8 +91,8 @@ impl Verdict {
         }
     }
 
-    fn into_row(self) -> (summary::Machine, Option<Monitor>) {
-        let row = summary::Machine {
+    fn into_row(self) -> (ranking::Machine, Option<Monitor>) {
+        let row = ranking::Machine {
             #[cfg(feature = "cli")]
             card: self.card,
             ..self.row
@@ -127,7 +136,7 @@ impl Verdict {
 
 /// Machines in one table, the most urgent first.
 pub struct Plant {
-    pub(crate) table: summary::Plant,
+    pub(crate) table: ranking::Plant,
     name: String,
     warnings: Vec<String>,
 }
@@ -142,7 +151,7 @@ impl Plant {
         Self {
             name: name.into(),
             warnings: warnings.cloned().collect(),
-            table: summary::Plant::as_of_the_latest(
+            table: ranking::Plant::as_of_the_latest(
                 (verdicts.into_iter().map(Verdict::into_row)).collect(),
             ),
         }
@@ -199,13 +208,6 @@ impl Plant {
     }
 }
 
-/// Each source with its place and the folder of its results.
-pub(crate) fn with_folders(sources: Vec<Source>) -> impl Iterator<Item = (usize, String, Source)> {
-    let mut taken = HashSet::new();
-    (sources.into_iter().enumerate())
-        .map(move |(place, source)| (place, folder_for(&source.name, &mut taken), source))
-}
-
 impl Analyzer {
     /// The machines that a path holds. To [`assess`](Self::assess) each and [rank](Plant::rank)
     /// the verdicts gives the table of [`analyze`](Self::analyze).
@@ -215,15 +217,17 @@ impl Analyzer {
     pub fn machines(&self, path: impl AsRef<Path>) -> Result<Vec<Machine>, Error> {
         let options = self.checked()?;
         let sources = Sources::find(path.as_ref(), options)?.all();
-        let machine = |(place, folder, source): (usize, String, Source)| Machine {
+        let among = sources.len();
+        let machine = |(place, folder, source): Placed| Machine {
             rig_file: source.options(options, None).input.rig.file,
             is_among_others: source.root().is_some(),
             path: source.root().unwrap_or(&source.path).to_owned(),
             name: source.name,
             folder,
             place,
+            among,
         };
-        Ok(with_folders(sources).map(machine).collect())
+        Ok(placed(sources).map(machine).collect())
     }
 
     /// Analyzes one machine of a plant. Data that cannot be used gives a verdict which says so.
@@ -232,24 +236,40 @@ impl Analyzer {
     /// If a fact is impossible, or the results cannot be written.
     pub fn assess(&self, machine: &Machine) -> Result<Verdict, Error> {
         self.checked()?;
-        let outcome = self.run_again(machine);
+        let outcome = self.run_again(machine, self.reports(machine.among));
         self.verdict(machine.place, &machine.name, &machine.folder, outcome)
     }
 
-    fn run_again(&self, machine: &Machine) -> Result<Analysis, Error> {
+    fn run_again(&self, machine: &Machine, reports: Reports) -> Result<Conclusion, Error> {
         let Machine { name, path, .. } = machine;
         if machine.is_among_others || path.is_file() {
             let sources = Sources::find(path, &self.options)?.all();
             let source = sources.get(machine.place).filter(|one| one.name == *name);
             let gone = format!("{} no longer lists it where it did", path.display());
-            return self.run(source.ok_or(Error::new(ErrorKind::Input, gone))?);
+            return self.conclude(source.ok_or(Error::new(ErrorKind::Input, gone))?, reports);
         }
         let mut options = self.options.clone();
         let input = &mut options.input;
         input.machine = Some(name.clone());
         input.rig.file = input.rig.file.take().or(machine.rig_file.clone());
         let run = Run::open(path, &options, &|files| self.tell(files))?;
-        Ok(Analysis::of(name.clone(), run, &options))
+        Ok(Conclusion::of_run(run, &options, reports))
+    }
+
+    fn conclude(&self, source: &Source, reports: Reports) -> Result<Conclusion, Error> {
+        let options = source.options(&self.options, None);
+        Ok(Conclusion::of(source, &options, reports, &|files| {
+            self.tell(files)
+        })?)
+    }
+
+    #[cfg_attr(not(feature = "cli"), expect(unused_variables))]
+    fn reports(&self, machines: usize) -> Reports {
+        #[cfg(feature = "cli")]
+        if self.out.is_some() {
+            return Reports::among(machines, self.all_reports);
+        }
+        Reports::None
     }
 
     fn verdict(
@@ -257,21 +277,26 @@ impl Analyzer {
         place: usize,
         name: &str,
         folder: &str,
-        outcome: Result<Analysis, Error>,
+        outcome: Result<Conclusion, Error>,
     ) -> Result<Verdict, Error> {
-        (outcome.iter()).try_for_each(|analysis| self.write(analysis, folder))?;
+        #[cfg(feature = "cli")]
+        if let (Ok(one), Some(out)) = (&outcome, &self.out) {
+            (one.write(name, super::NO_COMMAND, &out.join(folder))).map_err(Error::output)?;
+        }
         let outcome = outcome.map_err(|error| error.to_string());
         Ok(Verdict::new(place, name, folder, outcome))
     }
 
     pub(super) fn plant(&self, path: &Path, sources: Vec<Source>) -> Result<Plant, Error> {
-        let (mut verdicts, mut first_kind) = (Vec::new(), None);
-        for (place, folder, source) in with_folders(sources) {
-            let outcome = self.run(&source);
-            first_kind = first_kind.or(outcome.as_ref().err().map(Error::kind));
-            verdicts.push(self.verdict(place, &source.name, &folder, outcome)?);
-        }
-        let plant = Plant::rank(name_of(path), verdicts);
+        let reports = self.reports(sources.len());
+        let assessed = for_machines(sources, |(place, folder, source)| {
+            let outcome = self.conclude(&source, reports);
+            let kind = outcome.as_ref().err().map(Error::kind);
+            (kind, self.verdict(place, &source.name, &folder, outcome))
+        });
+        let first_kind = assessed.iter().find_map(|one| one.0);
+        let verdicts: Result<Vec<_>, _> = assessed.into_iter().map(|one| one.1).collect();
+        let plant = Plant::rank(name_of(path), verdicts?);
         if let (None, Some(kind)) = (plant.table.worst(), first_kind) {
             let (path, first) = (path.display(), &plant.warnings[0]);
             let text = format!("no machine in {path} could be analyzed; {first}");

@@ -1,5 +1,7 @@
 //! The rows of a CSV file, before they are rounded to text.
 
+use crate::report::sheet::Sheet;
+#[cfg(feature = "cli")]
 use crate::report::table::{self, Cell};
 
 /// What one of the command's CSV files holds. Later versions may add columns at the end.
@@ -23,6 +25,42 @@ pub enum Value {
     Missing,
 }
 
+/// A table that is being filled, with its present row.
+pub(super) struct Filling(pub(super) Table, Vec<Value>);
+
+impl Sheet for Filling {
+    fn headed(columns: &[impl AsRef<str>]) -> Self {
+        let columns = columns
+            .iter()
+            .map(|name| name.as_ref().to_owned())
+            .collect();
+        Self(
+            Table {
+                columns,
+                rows: Vec::new(),
+            },
+            Vec::new(),
+        )
+    }
+
+    fn text(&mut self, text: &str) {
+        self.1.push(Value::Text(text.to_owned()));
+    }
+
+    fn number(&mut self, value: f64) {
+        self.1.push(if value.is_finite() {
+            Value::Number(value)
+        } else {
+            Value::Missing
+        });
+    }
+
+    fn end_row(&mut self) {
+        self.0.rows.push(self.1.drain(..).collect());
+    }
+}
+
+#[cfg(feature = "cli")]
 impl Table {
     pub(super) fn of(table: table::Table) -> Self {
         let value = |cell| match cell {

@@ -1,4 +1,4 @@
-//! Bearings known by name. docs/your-data.md gives the source of each.
+//! Bearings known by name. docs/rig.md gives the source of each.
 
 use std::sync::LazyLock;
 

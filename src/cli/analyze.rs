@@ -1,14 +1,16 @@
 //! `bearing-rul analyze`.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::flags::{Output, Usage};
 use super::run_flags::RunFlags;
 use super::watch::untangle;
 use super::{console, invocation};
-use crate::analyze::{Analysis, Plant, Verdict, with_folders};
+use crate::analyze::{Conclusion, Placed, Plant, Reports, Verdict, for_machines, placed};
 use crate::monitor::State;
 use crate::pipeline::{Options, Source, Sources, name_of};
+use crate::report;
 use crate::watch::{History, run_with_history};
 
 const OWN_HISTORY: &str = "--history keeps snapshots; a table is its own history";
@@ -24,25 +26,36 @@ pub(super) struct Args {
     /// The run ended in failure: score the forecasts against it
     #[arg(long)]
     failed: bool,
+    /// Among more than 50 machines, draw the reports of those without damage or attention too
+    #[arg(long, conflicts_with = "no_report")]
+    all_reports: bool,
     #[command(flatten)]
     flags: RunFlags,
 }
 
-pub(super) fn run(Args { dir, failed, flags }: Args) -> anyhow::Result<()> {
+pub(super) fn run(
+    Args {
+        dir,
+        failed,
+        all_reports,
+        flags,
+    }: Args,
+) -> anyhow::Result<()> {
     if dir.is_file() && flags.history.is_some() {
         return Err(Usage(OWN_HISTORY.to_owned()).into());
     }
-    let mut job = Job {
+    let job = Job {
         options: Options {
             failed,
             ..flags.options()?
         },
         output: &flags.output,
-        history: flags.history.as_deref().map(History::open).transpose()?,
         drawn: !flags.no_report,
+        all_reports,
         preface: String::new(),
     };
-    let (state, attention, written) = job.analyze(&dir)?;
+    let history = flags.history.as_deref().map(History::open).transpose()?;
+    let (state, attention, written) = job.analyze(&dir, history)?;
     if let Err(reached) = flags.check(state, attention) {
         written.unwrap_or_else(|error| console::warn(&error.to_string()));
         return Err(reached.into());
@@ -53,8 +66,8 @@ pub(super) fn run(Args { dir, failed, flags }: Args) -> anyhow::Result<()> {
 pub(super) struct Job<'a> {
     pub(super) options: Options,
     pub(super) output: &'a Output,
-    pub(super) history: Option<History>,
     pub(super) drawn: bool,
+    pub(super) all_reports: bool,
     /// What the terminal says before the verdict.
     pub(super) preface: String,
 }
@@ -63,12 +76,13 @@ impl Job<'_> {
     /// Gives the worst state, whether there is attention, and whether the results were written. The
     /// verdict is printed even if they were not.
     pub(super) fn analyze(
-        &mut self,
+        &self,
         path: &Path,
-    ) -> anyhow::Result<(State, bool, std::io::Result<()>)> {
+        mut history: Option<History>,
+    ) -> anyhow::Result<(State, bool, io::Result<()>)> {
         let (output, command) = (self.output, invocation::command());
         let sources = Sources::find(path, &self.options)?;
-        if self.history.is_some() && sources.first().is_table() {
+        if history.is_some() && sources.first().is_table() {
             return Err(Usage(OWN_HISTORY.to_owned()).into());
         }
         let account = &sources.first().account;
@@ -83,9 +97,15 @@ impl Job<'_> {
         let sources = match sources {
             Sources::Plant(sources) => sources,
             Sources::Machine(source) => {
-                let (analysis, written) = self.machine(*source, &output.out)?;
-                let summary = &analysis.summary;
-                self.print(summary, written.is_ok(), || analysis.text())?;
+                let (one, written) = self.machine(
+                    *source,
+                    history.as_mut(),
+                    self.reports(1),
+                    &output.out,
+                    &mut console::note,
+                )?;
+                let summary = &one.summary;
+                self.print(summary, written.is_ok(), || report::run::text(summary))?;
                 return Ok((
                     summary.now.state,
                     !summary.now.attention.is_empty(),
@@ -93,20 +113,33 @@ impl Job<'_> {
                 ));
             }
         };
-        let (mut written, mut verdicts) = (Ok(()), Vec::new());
-        for (place, folder, source) in with_folders(sources) {
-            let name = source.name.clone();
-            let outcome = match self.machine(source, &output.out.join(&folder)) {
-                Ok((analysis, outcome)) => {
-                    written = written.and(outcome);
-                    Ok(analysis)
-                }
-                Err(error) => {
-                    console::warn(&format!("{name} is not analyzed: {error:#}"));
-                    Err(format!("{error:#}"))
-                }
+        let reports = self.reports(sources.len());
+        let assess = |(place, folder, source): Placed, history: Option<&mut History>| {
+            // A table's machines end in any order, so their notes wait.
+            let (name, waits, mut notes) = (source.name.clone(), source.is_table(), Vec::new());
+            let note = &mut |text: &str| match waits {
+                true => notes.push(text.to_owned()),
+                false => console::note(text),
             };
-            verdicts.push(Verdict::new(place, &name, &folder, outcome));
+            let (outcome, written) =
+                match self.machine(source, history, reports, &output.out.join(&folder), note) {
+                    Ok((one, written)) => (Ok(one), written),
+                    Err(error) => {
+                        note(&format!("warning: {name} is not analyzed: {error:#}"));
+                        (Err(format!("{error:#}")), Ok(()))
+                    }
+                };
+            (Verdict::new(place, &name, &folder, outcome), written, notes)
+        };
+        let assessed = match &mut history {
+            Some(history) => (placed(sources).map(|one| assess(one, Some(history)))).collect(),
+            None => for_machines(sources, |one| assess(one, None)),
+        };
+        let (mut written, mut verdicts) = (Ok(()), Vec::new());
+        for (verdict, own, notes) in assessed {
+            notes.iter().for_each(|text| console::note(text));
+            written = written.and(own);
+            verdicts.push(verdict);
         }
         let plant = Plant::rank(name_of(path), verdicts);
         let Some(worst) = plant.table.worst() else {
@@ -134,42 +167,47 @@ impl Job<'_> {
         }
     }
 
-    /// Analyzes one machine and writes its results.
+    fn reports(&self, machines: usize) -> Reports {
+        match self.drawn {
+            true => Reports::among(machines, self.all_reports),
+            false => Reports::None,
+        }
+    }
+
+    /// Analyzes one machine and writes its results. `note` takes the lines for standard error.
     fn machine(
-        &mut self,
+        &self,
         source: Source,
+        history: Option<&mut History>,
+        reports: Reports,
         out: &Path,
-    ) -> anyhow::Result<(Analysis, std::io::Result<()>)> {
+        note: &mut dyn FnMut(&str),
+    ) -> anyhow::Result<(Conclusion, io::Result<()>)> {
         let (options, title) = (
             source.options(&self.options, Some(out)),
             source.name.clone(),
         );
         let account = source.account.clone();
-        let (run, verdict) = console::counting(&title, |progress| match &mut self.history {
-            Some(history) => {
-                run_with_history(source, options.clone(), history, progress).map_err(untangle)
-            }
-            None => Ok((source.run(&options, progress)?, None)),
+        let one = console::counting(&title, |progress| -> anyhow::Result<Conclusion> {
+            let Some(history) = history else {
+                return Ok(Conclusion::of(&source, &options, reports, progress)?);
+            };
+            let (run, verdict) =
+                run_with_history(source, options.clone(), history, progress).map_err(untangle)?;
+            let mut one = Conclusion::of_run(run, &options, reports);
+            one.summary.now = verdict.unwrap_or(one.summary.now);
+            Ok(one)
         })?;
-        let read = run.files_read;
-        let mut analysis = Analysis::of(title.clone(), run, &options);
-        let all = analysis.summary.now.snapshots;
-        if let Some(verdict) = verdict {
-            analysis.summary.now = verdict;
-        }
+        let (read, all) = (one.outline().files_read, one.outline().said.len());
         if read < all {
-            console::note(&format!(
+            note(&format!(
                 "{title}: read {read} of {all} files; the cache held the others"
             ));
         }
-        for warning in analysis
-            .warnings()
-            .iter()
-            .filter(|one| !account.warnings.contains(one))
-        {
-            console::warn(&format!("{title}: {warning}"));
+        for warning in (one.summary.warnings.iter()).filter(|own| !account.warnings.contains(own)) {
+            note(&format!("warning: {title}: {warning}"));
         }
-        let written = analysis.present(&invocation::command(), self.drawn, out);
-        Ok((analysis, written))
+        let written = one.write(&title, &invocation::command(), out);
+        Ok((one, written))
     }
 }

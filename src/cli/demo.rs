@@ -8,7 +8,7 @@ use super::analyze::Job;
 use super::flags::{Output, Seed};
 use super::{console, watch};
 use crate::pipeline::Options;
-use crate::report::words::duration;
+use crate::prose::words::duration;
 use crate::simulate::bearing::Scenario;
 use crate::simulate::{live, plant};
 use crate::watch::Server;
@@ -81,14 +81,14 @@ pub(super) fn run(
         ..Options::default()
     };
     (options.settings.seed, options.compared.seed) = (seed, seed);
-    let mut job = Job {
+    let job = Job {
         options,
         output: &output,
-        history: None,
         drawn: true,
+        all_reports: true,
         preface,
     };
-    let (_, _, written) = job.analyze(&folder)?;
+    let (_, _, written) = job.analyze(&folder, None)?;
     Ok(written?)
 }
 

@@ -106,6 +106,9 @@ struct ForecastFlags {
     /// How the onset is found: a cumulative sum, or the paper's 40 % over the first hundred
     #[arg(long, value_name = "RULE", default_value = "cusum", value_parser = one_of([Rule::Cusum, Rule::Percent], Rule::name))]
     detector: Rule,
+    /// Run the paper's six methods on a table or a plant even where no report shows them
+    #[arg(long)]
+    compare: bool,
     /// Particles of the compared filters cpf and epf
     #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(10..=1_000_000))]
     particles: u32,
@@ -155,6 +158,7 @@ impl RunFlags {
                 ..settings
             },
             failed: false,
+            compare: flags.compare,
             compared: compared::Options {
                 particles: flags.particles as usize,
                 seed: self.seed.seed,

@@ -6,8 +6,8 @@ use super::console;
 use super::flags::{Output, Seed, finite, numbers, positive};
 use crate::atomic;
 use crate::model::{Crack, Pump, PumpInput};
+use crate::prose::words::{plural, significant};
 use crate::report::table::{Cell, Table};
-use crate::report::words::{plural, significant};
 use crate::simulate::cases::{DRIFT_LIMIT, LINEAR, PUMP_SENSORS, PUMP_STATES, WEIBULL};
 use crate::simulate::record::{Record, Schedule};
 

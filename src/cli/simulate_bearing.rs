@@ -9,7 +9,7 @@ use super::{console, rig_flags};
 use crate::attention::ConditionKind;
 use crate::bearing::{Fault, catalogue_names};
 use crate::plant::facts::Bearing;
-use crate::report::words::{duration, plural, significant};
+use crate::prose::words::{duration, plural, significant};
 use crate::simulate::bearing::{
     CHANNELS, CONDITIONS, Growth, SAMPLES, SEVERITIES, SNAPSHOTS, Scenario,
 };

@@ -113,12 +113,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 /// With a seed, the watch is fed with a simulated plant, and prints nothing about single machines.
 pub(super) fn follow(args: Args, simulation: Option<u64>) -> anyhow::Result<()> {
     let (flags, out) = (&args.flags, &args.flags.output.out);
+    let mut options = flags.options()?;
+    options.compare |= !flags.no_report;
     let routine = Routine {
         path: args.path,
         out: out.clone(),
         network: args.network.network()?,
         keep_s: args.keep,
-        options: flags.options()?,
+        options,
         settle: Duration::from_secs_f64(args.settle),
         commands: Commands {
             on_change: args.on_change,

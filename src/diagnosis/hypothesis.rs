@@ -19,6 +19,8 @@ const FAR: f64 = 0.06;
 const NO_SIDEBANDS: f32 = 1.0;
 /// What sidebands count for beside harmonics: in the evidence that there is damage, and in the
 /// choice of the part. Any strong fault brings a forest of lines that would supply sidebands to all.
+/// Under a turning outer ring the outer race has sidebands too. They earn it no evidence, so a weak
+/// fault there is harder to name.
 const SIDEBAND_EVIDENCE: f32 = 0.5;
 const SIDEBAND_RANK: f32 = 0.15;
 /// The share by which a steady speed wanders within a block.

@@ -20,7 +20,6 @@ pub(crate) struct Listing {
     /// When the first snapshot was recorded.
     pub(crate) start: Option<Date>,
     /// The first snapshot's time on the clock of the source of the times.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) origin_s: f64,
     pub(crate) timing: Timing,
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
@@ -82,7 +81,6 @@ impl Listing {
     }
 
     /// Of a folder whose files have all been taken away.
-    #[cfg(feature = "cli")]
     pub(crate) fn empty(timing: Timing) -> Self {
         Self::from_schedule(
             Entries::default(),
@@ -91,29 +89,19 @@ impl Listing {
         )
     }
 
-    /// The rows of a table, each with its time. There is at least one.
-    pub(crate) fn of_rows(
-        timed: Vec<(f64, Snapshot)>,
+    /// Of a table whose first row has this time. It has no snapshots yet.
+    pub(crate) fn of_table(
+        origin_s: f64,
         on_calendar: bool,
         zone: Option<Zone>,
         warnings: Vec<String>,
     ) -> Self {
-        let (seconds, files) = timed.into_iter().unzip();
-        let entries = Entries {
-            files,
+        Self {
+            origin_s,
+            start: Date::from_unix(origin_s, zone).filter(|_| on_calendar),
             warnings,
-            ..Entries::default()
-        };
-        Self::from_schedule(
-            entries,
-            Schedule {
-                seconds,
-                on_calendar,
-                zone,
-                timing: Timing::Table,
-            },
-            None,
-        )
+            ..Self::empty(Timing::Table)
+        }
     }
 
     fn from_schedule(mut entries: Entries, schedule: Schedule, data_set: Option<DataSet>) -> Self {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::entry::PerChannel;
 use super::outlook::{Outlook, Sighting};
 use super::sensor::Sensor;
 use super::{Alarm, BearingStatus, Moment, Settings, Signal, State};
@@ -81,7 +82,7 @@ impl Life {
         sensors: &[Sensor],
         signals: &[Option<&Signal>],
         settings: &Settings,
-    ) -> BearingStatus {
+    ) {
         let (channels, before) = (&self.place.channels, &self.status);
         let severity = |&channel: &usize| sensors[channel].health.severity();
         let is_of = |channel: usize, quantity| sensors[channel].quantity == quantity;
@@ -129,40 +130,35 @@ impl Life {
         let faults = std::iter::once(&channel)
             .chain(channels)
             .filter_map(|&one| Some(sensors[one].health.finding?.fault));
-        BearingStatus {
-            channel,
-            state: match forecast {
-                _ if source.is_none() => State::Healthy,
-                Some(forecast)
-                    if forecast.failure_probability > settings.risk
-                        && self.outlook.is_pressing(settings) =>
-                {
-                    State::Critical
-                }
-                _ => State::Damaged,
-            },
-            fault: faults
-                .min_by_key(|&fault| fault == Fault::Unspecific)
-                .unwrap_or(Fault::None),
-            second_fault: sensor.health.second_fault(),
-            onset: sensor.finding().and_then(|(_, onset)| onset),
-            severity,
-            forecast,
-            as_of,
-            transmitted_from: None,
-            installed: sensor.installed,
-            beside,
-            ..before.clone()
-        }
+        let status = &mut self.status;
+        status.state = match forecast {
+            _ if source.is_none() => State::Healthy,
+            Some(forecast)
+                if forecast.failure_probability > settings.risk
+                    && self.outlook.is_pressing(settings) =>
+            {
+                State::Critical
+            }
+            _ => State::Damaged,
+        };
+        status.fault =
+            (faults.min_by_key(|&fault| fault == Fault::Unspecific)).unwrap_or(Fault::None);
+        status.second_fault = sensor.health.second_fault();
+        status.onset = sensor.finding().and_then(|(_, onset)| onset);
+        (status.channel, status.severity, status.beside) = (channel, severity, beside);
+        (status.forecast, status.as_of) = (forecast, as_of);
+        (status.transmitted_from, status.installed) = (None, sensor.installed);
     }
 
     /// Whether its signs are a copy of `source`'s: a line of the same frequency, weaker and no older.
-    fn echoes(&self, own: &BearingStatus, source: (&Life, &BearingStatus)) -> bool {
-        let start = |status: &BearingStatus| status.onset.map_or(0, |onset| onset.position);
-        own.fault == source.1.fault
-            && self.place.shares_line_with(&source.0.place, own.fault)
-            && LEAD * own.severity < source.1.severity
-            && start(own) + ONSET_SLACK >= start(source.1)
+    fn echoes(&self, source: &Life) -> bool {
+        let start = |life: &Life| life.status.onset.map_or(0, |onset| onset.position);
+        self.status.fault == source.status.fault
+            && self
+                .place
+                .shares_line_with(&source.place, self.status.fault)
+            && LEAD * self.status.severity < source.status.severity
+            && start(self) + ONSET_SLACK >= start(source)
     }
 }
 
@@ -184,44 +180,39 @@ fn beside<'a>(sensors: impl Iterator<Item = &'a Sensor> + Clone) -> Beside {
     }
 }
 
-/// Judges every bearing after a usable snapshot. Gives the most urgent, and the alarms that ended.
+/// Judges every bearing after a usable snapshot, and adds the alarms that end. Gives the most urgent.
 pub(super) fn judge(
-    lives: &mut [Life],
+    (lives, ended): (&mut [Life], &mut Vec<Alarm>),
     leader: Option<usize>,
     now: Moment,
     (sensors, signals): (&[Sensor], &[Option<&Signal>]),
     settings: &Settings,
-) -> (Option<usize>, Vec<Alarm>) {
-    let own: Vec<BearingStatus> = lives
-        .iter_mut()
-        .map(|life| life.judge(now, sensors, signals, settings))
-        .collect();
-    let damaged = (0..own.len()).filter(|&one| own[one].fault != Fault::None);
-    let source = lead(damaged, leader, |one| own[one].severity);
-    let mut ended = Vec::new();
+) -> Option<usize> {
+    let mut standing = PerChannel::new();
+    for (number, life) in lives.iter_mut().enumerate() {
+        standing.extend(life.alarm(now, false).map(|alarm| (number, alarm)));
+        life.judge(now, sensors, signals, settings);
+    }
+    let damaged = (0..lives.len()).filter(|&one| lives[one].status.fault != Fault::None);
+    let source = lead(damaged, leader, |one| lives[one].status.severity);
     for number in 0..lives.len() {
-        let mut status = own[number].clone();
-        let echoes =
-            |&source: &usize| lives[number].echoes(&status, (&lives[source], &own[source]));
-        if let Some(source) = source.filter(echoes) {
+        let heard = source.filter(|&source| lives[number].echoes(&lives[source]));
+        let Life { status, raised, .. } = &mut lives[number];
+        if heard.is_some() {
             (status.state, status.fault, status.onset) = (State::Healthy, Fault::None, None);
             (
                 status.second_fault,
                 status.forecast,
                 status.transmitted_from,
-            ) = (None, None, Some(source));
+            ) = (None, None, heard);
         }
-        let life = &mut lives[number];
-        if status.state != State::Healthy {
-            life.raised.get_or_insert(now);
-        } else {
-            ended.extend(
-                life.alarm(now, false)
-                    .filter(|_| status.transmitted_from.is_none()),
-            );
-            life.raised = None;
+        *raised = (status.state != State::Healthy).then(|| raised.unwrap_or(now));
+    }
+    for &(number, alarm) in &standing {
+        let status = &lives[number].status;
+        if status.state == State::Healthy && status.transmitted_from.is_none() {
+            ended.push(alarm);
         }
-        life.status = status;
     }
     let state = |one: usize| lives[one].status.state;
     let worst = (0..lives.len())
@@ -229,7 +220,7 @@ pub(super) fn judge(
         .max()
         .filter(|&state| state != State::Healthy);
     let urgent = (0..lives.len()).filter(|&one| Some(state(one)) == worst);
-    (lead(urgent, leader, |one| own[one].severity), ended)
+    lead(urgent, leader, |one| lives[one].status.severity)
 }
 
 /// The most severe of `candidates`, or the `leader` so far if none is clearly worse.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::smoothing::Recent;
+use crate::recent::Recent;
 
 /// A gap of more than this many usual intervals is a pause, and counts as one interval.
 const PAUSE: f64 = 10.0;
@@ -36,6 +36,9 @@ pub(super) enum Pace {
 pub(super) struct Clock {
     latest_s: Option<f64>,
     intervals_s: Recent<RECENT>,
+    /// Their median, which every reading asks for many times.
+    #[serde(skip)]
+    usual_s: Option<f64>,
     /// The longest recent intervals, the longest first, each with the time at which it began.
     #[serde(default)]
     gaps_s: Vec<(f64, f64)>,
@@ -51,7 +54,7 @@ impl Clock {
         let Some(before_s) = self.latest_s.replace(time_s) else {
             return 0.0;
         };
-        let (interval_s, usual_s) = (time_s - before_s, self.intervals_s.median());
+        let (interval_s, usual_s) = (time_s - before_s, self.usual_s());
         let unusual = interval_s > PAUSE * usual_s
             && (self.intervals_s.iter()).all(|&other_s| other_s < RECURRING * interval_s);
         self.step_s = match pause_s.map_or(unusual, |pause_s| interval_s > pause_s) {
@@ -65,9 +68,12 @@ impl Clock {
         let place = self.gaps_s.partition_point(|gap| gap.0 > interval_s);
         self.gaps_s.insert(place, (interval_s, before_s));
         self.gaps_s.truncate(GAPS.1);
-        if interval_s > 0.0 {
-            self.intervals_s.push(interval_s);
-        }
+        let is_steady = interval_s <= 0.0 || self.intervals_s.push(interval_s) == Some(interval_s);
+        self.usual_s = Some(if is_steady {
+            usual_s
+        } else {
+            self.intervals_s.median()
+        });
         self.operating_s
     }
 
@@ -85,12 +91,12 @@ impl Clock {
 
     /// NaN before the second snapshot.
     pub(super) fn usual_s(&self) -> f64 {
-        self.intervals_s.median()
+        self.usual_s.unwrap_or_else(|| self.intervals_s.median())
     }
 
     /// Whether snapshots come as seldom as on a route, where each must count.
     pub(super) fn is_slow(&self) -> bool {
-        self.intervals_s.median() >= SLOW_S
+        self.usual_s() >= SLOW_S
     }
 
     /// Whether a snapshot should have come within `silent_s` of the latest.

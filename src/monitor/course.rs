@@ -3,13 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::bearings::{self, Life};
+use super::entry::{Entry, PerChannel, Planned};
 use super::level::Company;
-use super::point::{FalseStart, Point};
+use super::point::{Dissent, Point};
 use super::sensor::Sensor;
 use super::standstill::is_stated_to_run;
-use super::{
-    Alarm, Defect, Duty, Entry, Measurement, Moment, Planned, Settings, Signal, Skip, State, Status,
-};
+use super::{Alarm, Defect, Duty, Measurement, Moment, Settings, Signal, Skip, State, Status};
 use crate::forecast::RulDistribution;
 use crate::plant::installation::{Event, Installation, Mount};
 use crate::vocabulary::gauge::Quantity;
@@ -35,8 +34,12 @@ pub(super) struct Course {
     pub(super) status: Status,
 }
 
-/// A usable reading: for each of its channels, the machine's channel and its defect.
-type Admitted = Vec<(usize, Option<Defect>)>;
+/// A usable reading: for each of its channels, the place in its point and the defect.
+#[derive(Default)]
+struct Admitted {
+    places: PerChannel<usize>,
+    defects: PerChannel<Option<Defect>>,
+}
 
 impl Course {
     pub(super) fn ended_alarms(&self) -> &[Alarm] {
@@ -53,16 +56,14 @@ impl Course {
 
     /// Whether the entry shows that those before it were no part of the run. The course has then
     /// begun anew. A machine of several points keeps its past, and only that point begins anew.
-    pub(super) fn reconsider(&mut self, entry: &Entry, settings: &Settings) -> Option<FalseStart> {
+    pub(super) fn reconsider(&mut self, entry: &Entry, settings: &Settings) -> Option<Dissent> {
         let number = self.point_of(entry);
-        if entry.record.as_ref().is_ok_and(Measurement::is_aside) {
+        if entry.record().as_ref().is_ok_and(Measurement::is_aside) {
             return None;
         }
         let duty = self.duty_of(entry);
-        let (point, is_alone) = (&self.points[number], self.points.len() == 1);
-        let (channels, clock) = (point.channels.clone(), point.clock.clone());
         let start = self.points[number].reconsider(entry, duty, &self.sensors, settings)?;
-        if is_alone {
+        if self.points.len() == 1 {
             let mut point = self.points.remove(0);
             (point.layout, point.channels) = Default::default();
             *self = Self {
@@ -72,14 +73,17 @@ impl Course {
             };
             return Some(start);
         }
-        self.points[number].clock = clock;
-        (channels.into_iter())
+        self.points[number].clock = start.clock;
+        (start.channels.into_iter())
             .for_each(|channel| self.sensors[channel] = Sensor::new(settings.rule));
         None
     }
 
     fn point_of(&mut self, entry: &Entry) -> usize {
-        let name = entry.record.as_ref().map(|measurement| &measurement.point);
+        let name = entry
+            .record()
+            .as_ref()
+            .map(|measurement| &measurement.point);
         let known = match name {
             Ok(name) => self.points.iter().position(|point| point.name == *name),
             Err(_) => (!self.points.is_empty()).then_some(self.latest_point),
@@ -100,19 +104,14 @@ impl Course {
     }
 
     fn duty_of(&self, entry: &Entry) -> Duty {
-        (entry.record.as_ref()).map_or(self.told, |measurement| measurement.duty.or(self.told))
+        (entry.record().as_ref()).map_or(self.told, |measurement| measurement.duty.or(self.told))
     }
 
     /// Takes the events that are due out of `events`, once a snapshot of the running machine comes.
-    pub(super) fn push(
-        &mut self,
-        entry: &Entry,
-        events: &mut Vec<Planned>,
-        settings: &Settings,
-    ) -> &Status {
+    pub(super) fn push(&mut self, entry: &Entry, events: &mut Vec<Planned>, settings: &Settings) {
         let (number, duty) = (self.point_of(entry), self.duty_of(entry));
         let due = events.partition_point(|planned| planned.0 <= entry.time_s);
-        let aside = entry.record.as_ref().ok().filter(|one| one.is_aside());
+        let aside = entry.record().as_ref().ok().filter(|one| one.is_aside());
         let admitted = match aside {
             Some(measurement) => self.admit_aside(measurement),
             None => self.admit(number, entry, &events[..due], settings),
@@ -143,21 +142,19 @@ impl Course {
                 Err(_) => {}
             }
         }
-        if let Ok(measurement) = &entry.record {
+        let record = entry.record().as_ref();
+        if let Some(measurement) = record.ok().filter(|one| !one.temperatures_c.is_empty()) {
             let context = self.points[number].context(now, duty, &[], settings);
             self.points[number].feel(measurement, &context, settings);
         }
-        match entry
-            .record
-            .as_ref()
-            .map_err(Skip::clone)
-            .and_then(|one| Ok((one, admitted?)))
-        {
-            Ok((measurement, admitted)) => self.judge(now, (measurement, duty), admitted, settings),
-            Err(skip) => self.status.skipped = Some(skip),
+        match (record, admitted) {
+            (Ok(measurement), Ok(admitted)) => {
+                self.judge(now, (measurement, duty), admitted, settings)
+            }
+            (Err(skip), _) => self.status.skipped = Some(skip.clone()),
+            (_, Err(skip)) => self.status.skipped = Some(skip),
         }
         self.status.attention = self.attention(entry.time_s, settings);
-        &self.status
     }
 
     /// A reading of a duty or of temperatures alone changes no verdict on a bearing.
@@ -167,7 +164,7 @@ impl Course {
             _ if self.told.stands() => Err(Skip::DeclaredStandstill),
             Some(standstill) => Err(standstill),
             None if self.status.latest.is_none() => Err(Skip::NoSignal(Defect::Missing)),
-            None => Ok(Vec::new()),
+            None => Ok(Admitted::default()),
         }
     }
 
@@ -179,7 +176,7 @@ impl Course {
         settings: &Settings,
     ) -> Result<Admitted, Skip> {
         let (measurement, duty) = (
-            entry.record.as_ref().map_err(Skip::clone)?,
+            entry.record().as_ref().map_err(Skip::clone)?,
             self.duty_of(entry),
         );
         let point = &mut self.points[number];
@@ -220,8 +217,7 @@ impl Course {
             &mut self.sensors,
             settings.min_rms,
         )?;
-        let channels = places.iter().map(|&place| point.channels[place]);
-        Ok(channels.zip(defects).collect())
+        Ok(Admitted { places, defects })
     }
 
     fn add_channels(
@@ -338,16 +334,17 @@ impl Course {
         settings: &Settings,
     ) {
         let point = &self.points[self.latest_point];
-        let heard = point.hear(
-            measurement,
-            &point.layout.places(measurement).unwrap_or_default(),
-            &self.sensors,
+        let context = point.context(
+            now,
+            duty,
+            &point.hear(measurement, &admitted.places, &self.sensors),
+            settings,
         );
-        let context = point.context(now, duty, &heard, settings);
-        let mut signals: Vec<Option<&Signal>> = vec![None; self.sensors.len()];
+        let mut signals = PerChannel::from_elem(None::<&Signal>, self.sensors.len());
         let celsius = point.celsius();
-        let mut slots = vec![None; self.sensors.len()];
-        for (slot, (channel, defect)) in admitted.into_iter().enumerate() {
+        let mut slots = PerChannel::from_elem(None, self.sensors.len());
+        for (slot, defect) in admitted.defects.into_iter().enumerate() {
+            let channel = self.points[self.latest_point].channels[admitted.places[slot]];
             let company = self.company(channel);
             let (sensor, signal) = (
                 &mut self.sensors[channel],
@@ -362,16 +359,14 @@ impl Course {
             (slots[channel], signals[channel]) =
                 (Some(slot), signal.filter(|_| settings.follows(channel)));
         }
-        let (leader, ended) = bearings::judge(
-            &mut self.lives,
+        self.leader = bearings::judge(
+            (&mut self.lives, &mut self.ended),
             self.leader,
             now,
             (&self.sensors, &signals),
             settings,
         );
-        self.leader = leader;
-        self.ended.extend(ended);
-        self.status = self.summarize(now, &slots, settings);
+        self.summarize(now, &slots, settings);
         self.points[self.latest_point].standstill.has_run |= self.status.state != State::Healthy;
     }
 

@@ -4,8 +4,8 @@ use std::f64::consts::SQRT_2;
 
 use serde::{Deserialize, Serialize};
 
-use super::smoothing::Recent;
 use super::{Moment, paper};
+use crate::recent::Recent;
 use crate::stats::{median, robust_deviation};
 
 /// The length of the median behind a rise. A longer one would lag a sudden failure.

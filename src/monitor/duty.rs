@@ -77,6 +77,21 @@ impl DutyLaw {
         }
     }
 
+    /// Most machines state none, and are spared the arithmetic.
+    fn has_no_duty(&self) -> bool {
+        self.first_rpm.is_none() && self.first_load.is_none()
+    }
+
+    /// The effect of a duty and its doubt, without moving there.
+    pub(super) fn at(&self, duty: Duty) -> (f64, f64) {
+        if duty.speed().or(duty.load).is_none() {
+            return (self.effect(), self.doubt());
+        }
+        let mut law = self.clone();
+        law.move_to(duty);
+        (law.effect(), law.doubt())
+    }
+
     /// Takes a healthy ln(level) at the present duty.
     pub(super) fn learn(&mut self, level: f64) {
         let (slopes, usual) = (self.slopes(), [self.means[0], self.means[1]]);
@@ -96,6 +111,9 @@ impl DutyLaw {
 
     /// What the present duty adds to ln(level), up to a constant.
     pub(super) fn effect(&self) -> f64 {
+        if self.has_no_duty() {
+            return 0.0;
+        }
         dot(self.slopes(), self.place) + self.offset
     }
 
@@ -106,6 +124,9 @@ impl DutyLaw {
 
     /// The standard deviation of the present duty's effect, against the usual duty.
     pub(super) fn doubt(&self) -> f64 {
+        if self.has_no_duty() {
+            return 0.0;
+        }
         let distance = [0, 1].map(|i| self.place[i] - self.means[i]);
         SCATTER * dot(self.solve(distance), distance).sqrt()
     }

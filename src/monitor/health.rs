@@ -7,10 +7,10 @@ use super::context::Context;
 use super::level::{Company, LevelTrend, UNMOVED};
 use super::lines::LineTrend;
 use super::parts::{Excuse, PartTrend};
-use super::smoothing::Recent;
 use super::{Concern, Moment, Rule, Signal};
 use crate::bearing::Fault;
 use crate::diagnosis::Symptom;
+use crate::recent::Recent;
 
 /// What a fault line adds to the severity, which it leads: the level rises only later.
 const LINE_WEIGHT: f64 = 0.1;
@@ -226,27 +226,18 @@ impl Health {
         self.parts.symptoms(excessive_mm_s, self.is_accepted)
     }
 
-    pub(super) fn concerns(&self) -> impl Iterator<Item = Concern> {
+    pub(super) fn concerns(&self, mut tell: impl FnMut(Concern)) {
         let sound = self.finding.is_none();
-        let hiss = self
-            .parts
-            .hiss()
-            .filter(|_| sound && !self.level.is_impulsive());
-        let concerns = [
-            self.lines
-                .cannot_judge(self.pace)
-                .filter(|_| sound)
-                .map(Concern::CannotJudge),
-            self.lines.unexplained(self.pace).map(Concern::Unexplained),
-            (self.lines.rests_on_cage().then_some(Concern::CageLines))
-                .or(self.unconfirmed.map(Concern::Unconfirmed))
-                .filter(|_| sound),
-            self.level
-                .concern(!sound || self.is_excused() || hiss.is_some()),
-            hiss.map(|factor| Concern::Lubrication { factor }),
-            self.fall.map(|(at, _)| Concern::FellBack { at }),
-        ];
-        concerns.into_iter().flatten()
+        let hiss = (self.parts.hiss()).filter(|_| sound && !self.level.is_impulsive());
+        let mut tell = |concern: Option<Concern>| concern.map_or((), &mut tell);
+        let blind = self.lines.cannot_judge(self.pace).filter(|_| sound);
+        tell(blind.map(Concern::CannotJudge));
+        tell(self.lines.unexplained(self.pace).map(Concern::Unexplained));
+        let by_cage = self.lines.rests_on_cage().then_some(Concern::CageLines);
+        tell((by_cage.or(self.unconfirmed.map(Concern::Unconfirmed))).filter(|_| sound));
+        tell((self.level).concern(!sound || self.is_excused() || hiss.is_some()));
+        tell(hiss.map(|factor| Concern::Lubrication { factor }));
+        tell(self.fall.map(|(at, _)| Concern::FellBack { at }));
     }
 }
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Concern;
 use super::context::Context;
 use super::normal::{Indicator, Margins, Trust};
-use super::smoothing::Recent;
+use crate::recent::Recent;
 
 /// Common greases age fast, and common cages and seals near their rating, from here on.
 pub(super) const USUAL_LIMIT_C: f64 = 95.0;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::entry::PerChannel;
 use super::measurement::ChannelMeasurement;
 use super::{Defect, Measurement, Skip};
 use crate::plant::facts::disagrees;
@@ -27,13 +28,13 @@ impl Layout {
 
     /// The place of each of a measurement's channels. The levels of a named point go by their
     /// names, since they need not come together; new ones get places after the known.
-    pub(super) fn places(&self, measurement: &Measurement) -> Result<Vec<usize>, Skip> {
+    pub(super) fn places(&self, measurement: &Measurement) -> Result<PerChannel<usize>, Skip> {
         let (found, usual) = (measurement.channels.len(), self.channels.len());
         let by_name = measurement.point.is_some() && measurement.samples == 0;
         if found != usual && !by_name && usual > 0 {
             return Err(Skip::ChannelCount { found, usual });
         }
-        let (mut places, mut new) = (Vec::with_capacity(found), usual..);
+        let (mut places, mut new) = (PerChannel::new(), usual..);
         for (number, own) in measurement.channels.iter().enumerate() {
             let mut named = (0..usual).filter(|&place| self.channels[place].0 == own.name);
             let place = match by_name {

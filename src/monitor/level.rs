@@ -10,8 +10,8 @@ use super::detector::Percent;
 use super::duty::DutyLaw;
 use super::normal::{Band, DAY_S, Indicator, Margins, States, Trust};
 use super::parts::Excuse;
-use super::smoothing::Recent;
 use super::{Concern, Duty, Moment, Rule, Signal};
+use crate::recent::Recent;
 use crate::stats::median;
 
 /// Under a fifth of its level at work, a machine stands or idles, and shows nothing of its bearing.
@@ -168,7 +168,8 @@ impl LevelTrend {
     }
 
     pub(super) fn is_impulsive(&self) -> bool {
-        self.kurtoses.median() > IMPULSIVE.0 * median(&self.first_kurtoses)
+        !self.kurtoses.is_empty()
+            && self.kurtoses.median() > IMPULSIVE.0 * median(&self.first_kurtoses)
     }
 
     /// Whether the whole spectrum has moved alike, as with another load or another mounting.
@@ -193,12 +194,8 @@ impl LevelTrend {
     /// A signal's ln(level) without the effect of its duty, beside normal. At a duty that is new,
     /// the machine has the benefit of the doubt.
     pub(super) fn against(&self, duty: Duty, signal: &Signal) -> Option<(f64, &Band)> {
-        let (band, mut law) = (self.indicator.normal.band()?, self.law.clone());
-        law.move_to(duty);
-        let (level, benefit) = (
-            signal.level().ln() - law.effect(),
-            DUTY_DEVIATIONS * law.doubt(),
-        );
+        let (band, (effect, doubt)) = (self.indicator.normal.band()?, self.law.at(duty));
+        let (level, benefit) = (signal.level().ln() - effect, DUTY_DEVIATIONS * doubt);
         Some((
             level - (level - band.centre()).clamp(-benefit, benefit),
             band,
@@ -208,7 +205,8 @@ impl LevelTrend {
     /// The bottom and the top of normal and the limit of an alarm, as levels at the latest duty.
     pub(super) fn band(&self) -> Option<[f32; 3]> {
         let (band, limit) = (self.indicator.normal.band()?, self.indicator.limit?);
-        Some([band.bottom, band.top, limit].map(|level| (level + self.law.effect()).exp() as f32))
+        let effect = self.law.effect();
+        Some([band.bottom, band.top, limit].map(|level| (level + effect).exp() as f32))
     }
 
     /// The logarithm of the latest levels' median, at the latest duty.
@@ -238,21 +236,21 @@ impl LevelTrend {
     /// What the level does that is not taken for wear. `is_explained` if its cause is told already.
     pub(super) fn concern(&self, is_explained: bool) -> Option<Concern> {
         let centre = self.indicator.normal.band()?.centre();
-        let factor = (self.indicator.value - centre).exp();
-        match self.left.filter(|_| !is_explained) {
-            Some(since) if self.is_alone => Some(Concern::VelocityRise { since, factor }),
-            Some(at) if self.is_gain() || self.indicator.fallen.is_on && factor < 1.0 => {
-                let kept_shape = self.is_gain();
-                Some(Concern::LevelStep {
-                    at,
-                    factor,
-                    kept_shape,
-                })
+        let Some(since) = self.left.filter(|_| !is_explained) else {
+            let factor = (self.indicator.sudden?.0 - centre).exp();
+            return Some(Concern::SuddenRise { factor });
+        };
+        let (factor, kept_shape) = ((self.indicator.value - centre).exp(), self.is_gain());
+        Some(if self.is_alone {
+            Concern::VelocityRise { since, factor }
+        } else if kept_shape || self.indicator.fallen.is_on && factor < 1.0 {
+            Concern::LevelStep {
+                at: since,
+                factor,
+                kept_shape,
             }
-            Some(since) => Some(Concern::LevelRise { since, factor }),
-            None => (self.indicator.sudden).map(|(reading, _)| Concern::SuddenRise {
-                factor: (reading - centre).exp(),
-            }),
-        }
+        } else {
+            Concern::LevelRise { since, factor }
+        })
     }
 }

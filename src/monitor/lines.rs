@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::clock::Pace;
 use super::detector::Detector;
-use super::smoothing::Recent;
 use super::{Moment, Rule, Waveform};
 use crate::bearing::Fault;
 use crate::diagnosis::{CannotJudge, Glance, UnexplainedFamily};
+use crate::recent::Recent;
 
 /// The least rise of a family's significance that is an onset.
 const LEAST_RISE: f64 = 1.3;

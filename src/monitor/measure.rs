@@ -230,7 +230,7 @@ impl Measurer {
             velocity: feed
                 .unit
                 .and_then(|unit| velocity_of(samples, unit, rate_hz, shaft.hz)),
-            waveform: Some(waveform),
+            waveform: Some(waveform.into()),
         })
     }
 

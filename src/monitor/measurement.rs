@@ -40,24 +40,24 @@ impl Measurement {
         if levels.is_empty() {
             return Err(Error::Channels);
         }
-        let gauges = (1..=levels.len()).map(|number| Gauge {
+        let gauges = (1..).map(|number: usize| Gauge {
             name: format!("channel {number}"),
             ..Gauge::default()
         });
-        Self::of_named_levels(&gauges.collect::<Vec<_>>(), levels, Duty::default())
+        Self::of_named_levels(
+            gauges.zip(levels.iter().copied()).collect(),
+            Duty::default(),
+        )
     }
 
     /// Thermometers are no channels, and a reading may hold nothing else.
-    pub(crate) fn of_named_levels(
-        gauges: &[Gauge],
-        levels: &[f64],
-        duty: Duty,
-    ) -> Result<Self, Error> {
+    pub(crate) fn of_named_levels(levels: Vec<(Gauge, f64)>, duty: Duty) -> Result<Self, Error> {
         let mut measurement = Self {
             duty,
+            channels: Vec::with_capacity(levels.len()),
             ..Self::empty()
         };
-        for (gauge, &level) in gauges.iter().zip(levels) {
+        for (gauge, level) in levels {
             if gauge.quantity == Quantity::Temperature {
                 measurement = measurement.with_temperature(&gauge.name, level);
             } else {
@@ -173,7 +173,7 @@ pub(crate) struct ChannelMeasurement {
 }
 
 impl ChannelMeasurement {
-    fn of_level(gauge: &Gauge, level: f64) -> Result<Self, Error> {
+    fn of_level(gauge: Gauge, level: f64) -> Result<Self, Error> {
         if level < 0.0 || level.is_infinite() {
             return Err(Error::Level { level });
         }
@@ -182,7 +182,7 @@ impl ChannelMeasurement {
             shaft_shares: [0.0; 2],
         };
         Ok(Self {
-            name: gauge.name.clone(),
+            name: gauge.name,
             unit: gauge.unit,
             signal: match level {
                 0.0 => Err(Defect::Silent),
@@ -205,7 +205,7 @@ pub(crate) struct Signal {
     /// `None` without a unit.
     pub(crate) velocity: Option<VelocityRms>,
     /// `None` for a sensor that gives only its overall level.
-    pub(crate) waveform: Option<Waveform>,
+    pub(crate) waveform: Option<Box<Waveform>>,
 }
 
 /// What only the samples can tell.

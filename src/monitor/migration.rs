@@ -12,8 +12,8 @@ use super::layout::Layout;
 use super::level::{LevelTrend, Wear};
 use super::normal::{Indicator, Normal, States};
 use super::point::Point;
-use super::smoothing::Recent;
 use super::{Moment, Monitor};
+use crate::recent::Recent;
 use crate::stored::{self, Flaw};
 use crate::vocabulary::gauge::Gauge;
 

@@ -32,6 +32,7 @@ mod context;
 mod course;
 mod detector;
 mod duty;
+mod entry;
 mod error;
 mod health;
 mod heat;
@@ -57,6 +58,9 @@ mod status;
 mod tests;
 mod velocity;
 mod verdict;
+pub(crate) mod wording;
+
+use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
@@ -72,6 +76,7 @@ pub(crate) use clipping::CLIPPED_SAMPLES;
 use course::Course;
 pub(crate) use detector::Rule;
 pub(crate) use duty::Duty;
+use entry::{Entry, Planned};
 pub use error::Error;
 pub use measure::Measurer;
 pub(crate) use measure::{defect_of, live_levels, motion_of, velocity_of};
@@ -100,24 +105,12 @@ pub struct Monitor {
     course: Course,
 }
 
-/// One snapshot on its way through the monitor.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Entry {
-    index: usize,
-    time_s: f64,
-    record: Record,
-}
-
-/// An event, its time, and the name of the bearing that it concerns, if not all.
-type Planned = (f64, Event, Option<String>);
-
-/// What one push changed.
-pub(crate) struct Update {
-    /// Why the snapshots before those of `statuses` turn out to be no part of the run.
-    pub(crate) false_start: Option<Skip>,
-    /// The status after the pushed snapshot. After a false start, those of the few snapshots that
-    /// showed it come first, and replace what was said of them.
-    pub(crate) statuses: Vec<Status>,
+/// A snapshot has shown that those before it were no part of the run.
+pub(crate) struct FalseStart {
+    pub(crate) reason: Skip,
+    /// The few just before it that had shown the same, and so join the run. Each has its index,
+    /// and the status that replaces what was said of it.
+    pub(crate) joined: Vec<(usize, Record, Status)>,
 }
 
 impl Monitor {
@@ -207,12 +200,16 @@ impl Monitor {
                 range: "one that the snapshots have",
             });
         }
-        self.push_record(time_s, Ok(measurement))?;
+        self.push_record(time_s, &Ok(measurement))?;
         Ok(self.status())
     }
 
     /// Takes in a snapshot, or the reason why a file gave none.
-    pub(crate) fn push_record(&mut self, time_s: f64, record: Record) -> Result<Update, Error> {
+    pub(crate) fn push_record(
+        &mut self,
+        time_s: f64,
+        record: &Record,
+    ) -> Result<Option<FalseStart>, Error> {
         if !time_s.is_finite() || self.latest_s.is_some_and(|latest_s| time_s < latest_s) {
             return Err(Error::Time {
                 time_s,
@@ -222,20 +219,26 @@ impl Monitor {
         let entry = Entry {
             index: self.pushed,
             time_s,
-            record,
+            record: Cow::Borrowed(record),
         };
         (self.pushed, self.latest_s) = (self.pushed + 1, Some(time_s));
-        let (false_start, entries) = match self.course.reconsider(&entry, &self.settings) {
-            Some(start) => (Some(start.reason), start.held),
-            None => (None, vec![entry]),
-        };
-        let push =
-            |entry: &Entry| (self.course.push(entry, &mut self.events, &self.settings)).clone();
-        let statuses = entries.iter().map(push).collect();
-        Ok(Update {
-            false_start,
-            statuses,
-        })
+        let dissent = self.course.reconsider(&entry, &self.settings);
+        let false_start = dissent.map(|dissent| {
+            let join = |held: Entry| {
+                self.course.push(&held, &mut self.events, &self.settings);
+                (
+                    held.index,
+                    held.record.into_owned(),
+                    self.course.status.clone(),
+                )
+            };
+            FalseStart {
+                reason: dissent.reason,
+                joined: dissent.held.into_iter().map(join).collect(),
+            }
+        });
+        self.course.push(&entry, &mut self.events, &self.settings);
+        Ok(false_start)
     }
 
     /// What is known after the latest snapshot.

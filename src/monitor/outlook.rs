@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::health::Finding;
-use super::smoothing::Recent;
 use super::{Forecast, Moment, Settings, Signal};
 use crate::bearing::Fault;
 use crate::forecast::RulDistribution;
 use crate::forecast::wear::pace::{Law, PacedLife};
 use crate::forecast::wear::{Beside, Forecaster, Life, Showing, Sign, Wearing};
+use crate::recent::Recent;
 
 /// The length of the median on a feature that is followed to the user's threshold.
 const SMOOTHING: usize = 5;

@@ -10,8 +10,8 @@ use super::Waveform;
 use super::clock::Pace;
 use super::context::Context;
 use super::normal::{Indicator, Margins, Trust};
-use super::smoothing::Recent;
 use crate::diagnosis::{Knock, SWAYING, Signs, Sway, Symptom, much_of};
+use crate::recent::Recent;
 use crate::stats::median;
 
 /// The median of this many readings stands for the machine, at first and of late.

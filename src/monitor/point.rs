@@ -5,12 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::absence::Absence;
 use super::clock::{Clock, Pace};
 use super::context::Context;
+use super::entry::{Entry, PerChannel};
 use super::heat::{Thermometer, USUAL_LIMIT_C};
 use super::layout::Layout;
 use super::normal::{DAY_S, Margins};
 use super::sensor::{LASTING, Loudness, Sensor};
 use super::standstill::{FEW, Gait, Heard, Standstill, WEEKEND_S, is_stated_to_run};
-use super::{Concern, Defect, Duty, Entry, Measurement, Moment, Settings, Skip};
+use super::{Concern, Defect, Duty, Measurement, Moment, Settings, Skip};
 
 /// A series is short, and each of its readings must count, up to this many.
 const SHORT: usize = 24;
@@ -39,7 +40,7 @@ pub(super) struct Point {
     pub(super) readings: usize,
     pub(super) first_s: f64,
     /// The latest entries in a row that say that those before were no part of the run.
-    dissent: Vec<Entry>,
+    dissent: Vec<Entry<'static>>,
     /// What is known of the standstill if they are a start, and how many leaps there have been.
     start: Option<Standstill>,
     leaps: usize,
@@ -49,10 +50,13 @@ pub(super) struct Point {
     thermometers: Vec<Thermometer>,
 }
 
-/// The entries before `held` are no part of the point's run.
-pub(super) struct FalseStart {
+/// Of the entries before the latest, only those in `held` are part of the point's run.
+pub(super) struct Dissent {
     pub(super) reason: Skip,
-    pub(super) held: Vec<Entry>,
+    pub(super) held: Vec<Entry<'static>>,
+    /// What the point had before it began anew.
+    pub(super) channels: Vec<usize>,
+    pub(super) clock: Clock,
 }
 
 impl Point {
@@ -83,7 +87,7 @@ impl Point {
         measurement: &'a Measurement,
         places: &[usize],
         sensors: &'a [Sensor],
-    ) -> Vec<Heard<'a>> {
+    ) -> PerChannel<Heard<'a>> {
         let hear = |(channel, &place): (&'a super::measurement::ChannelMeasurement, &usize)| {
             Some(Heard {
                 sensor: &sensors[*self.channels.get(place)?],
@@ -136,9 +140,9 @@ impl Point {
         duty: Duty,
         sensors: &[Sensor],
         settings: &Settings,
-    ) -> Option<FalseStart> {
+    ) -> Option<Dissent> {
         let running = entry
-            .record
+            .record()
             .as_ref()
             .ok()
             .filter(|one| !duty.stands() && !one.is_zero());
@@ -148,7 +152,7 @@ impl Point {
             (self.dissent, self.start) = Default::default();
             return None;
         };
-        self.dissent.push(entry.clone());
+        self.dissent.push(entry.kept());
         if self.dissent.len() < needed {
             return None;
         }
@@ -171,13 +175,16 @@ impl Point {
             standstill: self.start.take().unwrap_or_default(),
             ..Self::new(self.name.clone())
         };
-        let before = std::mem::replace(self, fresh);
+        let mut before = std::mem::replace(self, fresh);
         if reason == Skip::Standstill {
-            (self.layout, self.channels) = (before.layout, before.channels);
+            (self.layout, self.channels) = (before.layout, before.channels.clone());
         }
-        Some(FalseStart {
+        before.dissent.pop();
+        Some(Dissent {
             reason,
             held: before.dissent,
+            channels: before.channels,
+            clock: before.clock,
         })
     }
 
@@ -192,7 +199,7 @@ impl Point {
         let first = self
             .dissent
             .first()
-            .and_then(|first| first.record.as_ref().ok());
+            .and_then(|first| first.record().as_ref().ok());
         let Ok(places) = self.layout.places(measurement) else {
             let own = Layout::of(measurement);
             if first.is_some_and(|first| own.places(first).is_err()) {
@@ -233,9 +240,9 @@ impl Point {
         (places, duty): (&[usize], Duty),
         sensors: &mut [Sensor],
         min_rms: Option<f64>,
-    ) -> Result<Vec<Option<Defect>>, Skip> {
+    ) -> Result<PerChannel<Option<Defect>>, Skip> {
         let heard = self.hear(measurement, places, sensors);
-        let loudness: Vec<Loudness> = (heard.iter())
+        let loudness: PerChannel<Loudness> = (heard.iter())
             .map(|one| one.sensor.loudness(duty, one.signal, min_rms))
             .collect();
         let is_stated = is_stated_to_run(measurement, duty);
@@ -250,6 +257,7 @@ impl Point {
             self.standstill.learn(&heard);
             return Err(Skip::Standstill);
         }
+        drop(heard);
         let mut loudness = (loudness.into_iter()).map(|one| {
             if gait == Gait::Idles {
                 Loudness::Low
@@ -257,7 +265,7 @@ impl Point {
                 one
             }
         });
-        let defects: Vec<Option<Defect>> = (measurement.channels.iter().zip(places))
+        let defects: PerChannel<Option<Defect>> = (measurement.channels.iter().zip(places))
             .map(|(channel, &place)| match &channel.signal {
                 Ok(signal) => sensors[self.channels[place]].inspect(
                     signal,

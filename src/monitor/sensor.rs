@@ -8,11 +8,10 @@ use super::context::Context;
 use super::health::{Finding, Health};
 use super::level::Company;
 use super::measurement::ChannelMeasurement;
-use super::smoothing::Recent;
 use super::{Concern, Defect, Duty, Moment, Rule, Settings, Signal, Velocity};
 use crate::forecast::wear::LevelKind;
-use crate::order::sort_by_number;
 use crate::plant::installation::Event;
+use crate::recent::Recent;
 use crate::signal::VelocityRms;
 use crate::vocabulary::gauge::{Gauge, Quantity};
 
@@ -261,9 +260,12 @@ impl Sensor {
 
     /// The middle one of the latest readings, so that one knock is none.
     pub(super) fn velocity(&self, settings: &Settings) -> Option<Velocity> {
-        let mut latest = self.velocities.to_vec();
-        sort_by_number(&mut latest, |velocity| velocity.mm_s);
-        let middle = latest.get(latest.len().saturating_sub(1) / 2)?;
+        let latest = &self.velocities;
+        let is_middle = |(place, own): &(usize, &VelocityRms)| {
+            let is_before = |(at, one): &(usize, &VelocityRms)| (one.mm_s, at) < (own.mm_s, place);
+            latest.iter().enumerate().filter(is_before).count() == (latest.len() - 1) / 2
+        };
+        let (_, middle) = latest.iter().enumerate().find(is_middle)?;
         Some(Velocity::judge(*middle, settings.zone_limits()))
     }
 
@@ -285,17 +287,13 @@ impl Sensor {
         defect.or(self.health.level.is_faint().then_some(Defect::Loose))
     }
 
-    pub(super) fn concerns(&self) -> Vec<Concern> {
+    pub(super) fn concerns(&self, mut tell: impl FnMut(Concern)) {
+        let last_good = self.last_good;
         match self.lasting_defect() {
-            Some(defect) => vec![Concern::Sensor {
-                defect,
-                last_good: self.last_good,
-            }],
+            Some(defect) => tell(Concern::Sensor { defect, last_good }),
             None => self
                 .health
-                .concerns()
-                .map(|concern| concern.after(self.born))
-                .collect(),
+                .concerns(|concern| tell(concern.after(self.born))),
         }
     }
 }

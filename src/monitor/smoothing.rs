@@ -1,41 +1,6 @@
 //! Running medians, which keep steps and drop spikes. Windows shrink at the ends.
 
-use serde::{Deserialize, Serialize};
-
-use crate::stats::median;
-
-/// The latest `N` values, the oldest first.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Recent<const N: usize, T = f64>(Vec<T>);
-
-impl<const N: usize, T> Default for Recent<N, T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<const N: usize, T> Recent<N, T> {
-    pub(crate) fn push(&mut self, value: T) {
-        if self.0.len() >= N {
-            self.0.remove(0);
-        }
-        self.0.push(value);
-    }
-}
-
-impl<const N: usize, T> std::ops::Deref for Recent<N, T> {
-    type Target = [T];
-
-    fn deref(&self) -> &[T] {
-        &self.0
-    }
-}
-
-impl<const N: usize> Recent<N> {
-    pub(crate) fn median(&self) -> f64 {
-        median(&self.0)
-    }
-}
+use crate::stats::{median, sorted_quantile};
 
 /// The median of the last `length` values of `values`.
 pub(super) fn latest_median(values: &[f64], length: usize) -> f64 {
@@ -54,9 +19,20 @@ pub(crate) fn held(values: impl Iterator<Item = Option<f64>> + Clone) -> Vec<f64
 
 /// Sees nothing after each value.
 pub(crate) fn trailing_median(values: &[f64], length: usize) -> Vec<f64> {
-    (1..=values.len())
-        .map(|end| latest_median(&values[..end], length))
-        .collect()
+    let mut sorted: Vec<f64> = Vec::with_capacity(length);
+    // Counting has no branch to mispredict, which in so short a window beats halving.
+    let place = |sorted: &[f64], value: f64| {
+        let lower = sorted.iter().filter(|one| one.total_cmp(&value).is_lt());
+        lower.count()
+    };
+    let slide = |(end, &value): (usize, &f64)| {
+        if let Some(oldest) = end.checked_sub(length) {
+            sorted.remove(place(&sorted, values[oldest]));
+        }
+        sorted.insert(place(&sorted, value), value);
+        sorted_quantile(&sorted, 0.5)
+    };
+    values.iter().enumerate().map(slide).collect()
 }
 
 /// Sees `length` / 2 values ahead, so it is for hindsight alone.

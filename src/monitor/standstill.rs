@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::entry::PerChannel;
 use super::level::LIGHT;
 use super::measurement::ChannelMeasurement;
 use super::normal::DAY_S;
@@ -38,19 +39,15 @@ pub(super) struct Heard<'a> {
 
 /// The channels that tell running from standing. A velocity has a sensor's noise in it, and the
 /// neighbours, so it counts only where there is nothing else.
-fn telling<'a>(heard: &[Heard<'a>]) -> Vec<Heard<'a>> {
+fn telling<'a>(heard: &'a [Heard<'a>]) -> impl Iterator<Item = &'a Heard<'a>> {
     let tells = |one: &Heard| one.channel.quantity != Quantity::Velocity;
     let any = heard.iter().any(tells);
-    heard
-        .iter()
-        .copied()
-        .filter(|one| tells(one) || !any)
-        .collect()
+    heard.iter().filter(move |one| tells(one) || !any)
 }
 
 fn level(heard: &[Heard]) -> f64 {
-    mean(&Vec::from_iter(
-        telling(heard).iter().map(|one| one.signal.level().ln()),
+    mean(&PerChannel::from_iter(
+        telling(heard).map(|one| one.signal.level().ln()),
     ))
 }
 
@@ -63,10 +60,7 @@ fn is_hushed(heard: &[Heard], rms: impl Fn(&Heard) -> f64) -> Option<bool> {
             None => unit.in_m_s2() * rms(one) < HUSHED.1,
         })
     };
-    telling(heard)
-        .iter()
-        .filter_map(is_low)
-        .reduce(|a, b| a && b)
+    telling(heard).filter_map(is_low).reduce(|a, b| a && b)
 }
 
 /// Whether the machine is stated to run. Samples always have a speed, be it the nameplate's.
@@ -104,7 +98,7 @@ impl Standstill {
             let (level, band) = one.sensor.health.level.against(duty, one.signal)?;
             (one.sensor.is_known() || self.floor.is_some()).then(|| level - band.busy())
         };
-        let drops: Vec<f64> = telling(heard).iter().filter_map(drop).collect();
+        let drops: PerChannel<f64> = telling(heard).filter_map(drop).collect();
         let all_under = |limit: f64| drops.iter().all(|&drop| drop < limit);
         let is_light = mean(&drops) < LIGHT && all_under(-LEAST_CONTRAST / 2.0);
         let over_floor = self.floor.map_or(f64::NAN, |floor| level(heard) - floor);
@@ -185,7 +179,8 @@ impl Standstill {
             let floor = band.centre() - (level - one.signal.level().ln());
             Some((if health.finding.is_none() { leap } else { 0.0 }, floor))
         };
-        let (leaps, floors): (Vec<f64>, Vec<f64>) = telling(heard).iter().filter_map(leap).unzip();
+        let (leaps, floors): (PerChannel<f64>, PerChannel<f64>) =
+            telling(heard).filter_map(leap).unzip();
         let all_leap =
             mean(&leaps) > least.ln() && leaps.iter().all(|&leap| leap > least.ln() / 2.0);
         all_leap.then(|| Self {

@@ -1,5 +1,7 @@
 //! What is known after a snapshot.
 
+use std::mem::take;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Attention, Defect, Measurement, Signal, Skip, Velocity};
@@ -113,6 +115,20 @@ pub struct BearingStatus {
     pub installed: Option<Moment>,
     #[serde(default)]
     pub(crate) beside: Beside,
+}
+
+impl BearingStatus {
+    /// As `clone_from`, but into the memory that it has.
+    pub(super) fn assign(&mut self, other: &Self) {
+        let (mut name, mut channels) = (take(&mut self.name), take(&mut self.channels));
+        name.clone_from(&other.name);
+        channels.clone_from(&other.channels);
+        *self = Self {
+            name,
+            channels,
+            ..*other
+        };
+    }
 }
 
 /// The remaining life, in a planner's terms. Times are seconds of running.

@@ -1,5 +1,7 @@
 //! The machine's status, from what its points, channels and bearings know.
 
+use std::mem::take;
+
 use super::bearings::Life;
 use super::course::Course;
 use super::sensor::LASTING;
@@ -19,12 +21,22 @@ impl Course {
     }
 
     /// All but the attention. `slots` has each channel's place in the latest measurement.
-    pub(super) fn summarize(
-        &self,
-        now: Moment,
-        slots: &[Option<usize>],
-        settings: &Settings,
-    ) -> Status {
+    pub(super) fn summarize(&mut self, now: Moment, slots: &[Option<usize>], settings: &Settings) {
+        let (mut bearings, mut channels) = (
+            take(&mut self.status.bearings),
+            take(&mut self.status.channels),
+        );
+        bearings.truncate(self.lives.len());
+        for (number, life) in self.lives.iter().enumerate() {
+            match bearings.get_mut(number) {
+                Some(known) => known.assign(&life.status),
+                None => bearings.push(life.status.clone()),
+            }
+        }
+        channels.clear();
+        channels.extend(
+            (slots.iter().enumerate()).map(|(channel, &slot)| self.channel_status(channel, slot)),
+        );
         let working = self
             .followed()
             .map(|channel| &self.sensors[channel])
@@ -32,12 +44,10 @@ impl Course {
         let mut status = Status {
             severity: (self.lives.iter().map(|life| life.status.severity)).fold(0.0, f64::max),
             latest: Some(now),
-            bearings: self.lives.iter().map(|life| life.status.clone()).collect(),
+            bearings,
             velocity: self.velocity(settings).map(|(_, velocity)| velocity),
             learning_s: working.filter_map(|one| one.learning_s).reduce(f64::max),
-            channels: (slots.iter().enumerate())
-                .map(|(channel, &slot)| self.channel_status(channel, slot))
-                .collect(),
+            channels,
             ..Status::default()
         };
         if let Some(Life { status: shown, .. }) = self.shown() {
@@ -47,7 +57,7 @@ impl Course {
             status.rising =
                 (self.sensors[shown.channel].health.finding).is_some_and(|one| one.rising);
         }
-        status
+        self.status = status;
     }
 
     /// The bearing that the verdict is about. Of sound ones, the one that may fail first.
@@ -64,20 +74,21 @@ impl Course {
             .all(|channel| !self.sensors[channel].has_samples);
         let few = (self.status.latest)
             .filter(|_| is_bare && self.points.iter().all(|point| point.readings < LASTING));
-        let of_points = (self.points.iter()).flat_map(|point| {
-            point
-                .concerns(time_s)
-                .map(|concern| concern.at(point.name.clone()))
-        });
+        let mut all = Vec::from_iter(few.map(|_| Concern::TooFewLevels.on(None)));
+        for point in &self.points {
+            (point.concerns(time_s)).for_each(|concern| all.push(concern.at(point.name.clone())));
+        }
+        for life in &self.lives {
+            all.append(&mut self.attention_of(life));
+        }
         let excessive = self
             .velocity(settings)
             .filter(|(_, velocity)| velocity.is_excessive());
-        (few.map(|_| Concern::TooFewLevels.on(None)).into_iter())
-            .chain(of_points)
-            .chain(self.lives.iter().flat_map(|life| self.attention_of(life)))
-            .chain(excessive.map(|(channel, velocity)| Concern::Velocity(velocity).on(channel)))
-            .chain(self.conditions(settings))
-            .collect()
+        all.extend(excessive.map(|(channel, velocity)| Concern::Velocity(velocity).on(channel)));
+        if !is_bare {
+            all.extend(self.conditions(settings));
+        }
+        all
     }
 
     /// Of each kind, that of the channel which shows it most.
@@ -104,19 +115,19 @@ impl Course {
 
     fn attention_of(&self, life: &Life) -> Vec<Attention> {
         let channels = life.place.channels.iter();
-        let own = (channels.clone()).flat_map(|&channel| {
-            self.sensors[channel]
-                .concerns()
-                .into_iter()
-                .map(move |concern| concern.on(channel))
-        });
-        let mut own: Vec<Attention> = own.collect();
+        let mut own = Vec::new();
+        for &channel in channels.clone() {
+            self.sensors[channel].concerns(|concern| own.push(concern.on(channel)));
+        }
+        if own.is_empty() {
+            return own;
+        }
         // One axis that could have shown a fault is enough, and so is one that does.
         let is_blind = |one: &Attention| matches!(one.concern, Concern::CannotJudge(_));
         let read = channels.filter(|&&channel| self.sensors[channel].is_read());
         let is_sound = life.status.state == State::Healthy;
         let mut keep = is_sound && own.iter().filter(|one| is_blind(one)).count() >= read.count();
-        own.retain(|one| !is_blind(one) || std::mem::take(&mut keep));
+        own.retain(|one| !is_blind(one) || take(&mut keep));
         // Its axes move together, so the one that has moved most speaks for all. Under an alarm, a rise is no news.
         let weight = |one: &Attention| {
             Some((

@@ -1,4 +1,4 @@
-//! What is amiss in a run's usable snapshots, or with the run as a whole.
+//! What is amiss in a run's usable snapshots.
 
 use super::Run;
 use crate::monitor::Measurement;
@@ -6,26 +6,10 @@ use crate::plant::facts::{Source, disagrees};
 
 /// A warning names this many of its files.
 const NAMED_FILES: usize = 3;
-/// The share of the run's span that pauses and standstills take without a warning.
-const UNREMARKED_IDLE: f64 = 0.2;
 
 impl Run {
-    pub(super) fn cautions(&self) -> Vec<String> {
-        // A standstill that was seen is no doubt; a gap might have been running.
-        let seen_standing = self
-            .skipped
-            .iter()
-            .any(|skipped| skipped.reason.is_standstill());
-        let idle =
-            1.0 - self.operating_s[self.last()] / (self.time_s(self.last()) - self.time_s(0));
-        let idle = (idle > UNREMARKED_IDLE && !seen_standing).then(|| {
-            format!("{:.0} % of the time counts as pauses; if the machine ran through its gaps, give a longer --pause", 100.0 * idle)
-        });
-        self.file_warnings().into_iter().chain(idle).collect()
-    }
-
     /// Each thing that is amiss, once, with the files that it concerns.
-    fn file_warnings(&self) -> Vec<String> {
+    pub(super) fn file_warnings(&self) -> Vec<String> {
         let (rig, mut groups) = (self.rig(), Vec::<(String, Vec<&str>)>::new());
         let usable: &[Measurement] = &self.measurements;
         for (position, measurement) in usable.iter().enumerate() {

@@ -1,18 +1,21 @@
 //! The bearing paper's six methods on a run, under both protocols.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
-use super::{Options, Run};
+use super::rows::Focus;
+use super::{Options, Outline};
 use crate::bearing::Fault;
 #[cfg(feature = "cli")]
 use crate::forecast::compared::Methods;
 use crate::forecast::compared::{self, FailureLevel, Fit, Method, Point};
-#[cfg(feature = "cli")]
-use crate::monitor::Measurement;
-#[cfg(feature = "cli")]
-use crate::monitor::smoothing::Recent;
+use crate::monitor::paper;
 use crate::monitor::smoothing::{centred_median, trailing_median};
-use crate::monitor::{Status, paper};
+#[cfg(feature = "cli")]
+use crate::monitor::{Measurement, Status};
+#[cfg(feature = "cli")]
+use crate::recent::Recent;
 
 /// With no threshold, the feature is taken to fail at a log-normal multiple of its healthy level.
 const PRIOR_FACTOR: f64 = 6.0;
@@ -51,19 +54,20 @@ pub(crate) struct Stretch {
 impl Stretch {
     fn new(
         protocol: Protocol,
-        run: &Run,
+        run: &Outline,
         feature: Vec<f64>,
         start: usize,
         level: FailureLevel,
         options: &Options,
     ) -> Option<Self> {
-        let first = first_position(&run.statuses[start]);
+        let focus = run.focus(start);
+        let first = focus.first;
         let trained = match protocol {
-            Protocol::Online => training_end(&run.statuses[start], start),
+            Protocol::Online => training_end(focus, start),
             Protocol::Paper => start,
         };
         let mut result = compared::compare(
-            run.operating_s.get(first..feature.len())?,
+            run.operating_s().get(first..feature.len())?,
             &feature[first..],
             trained.checked_sub(first)?,
             level,
@@ -97,27 +101,38 @@ impl Stretch {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Comparison {
     stretches: Vec<Stretch>,
 }
 
 impl Comparison {
-    pub(super) fn of(run: &Run, options: &Options, failed: bool) -> Self {
+    /// The methods cost a table far more than all else, so they run only to be seen or scored.
+    pub(crate) fn if_wanted(run: &Outline, options: &Options) -> Option<Self> {
+        (options.compare || run.has_failed(options)).then(|| Self::of(run, options))
+    }
+
+    pub(super) fn of(run: &Outline, options: &Options) -> Self {
+        let (status, follow) = (run.status(), |span| online(run, span, options));
+        let is_scored = run.has_failed(options) && status.fault != Fault::None;
         let (mut stretches, paper) = rayon::join(
-            || online(run, options),
-            || {
-                let status =
-                    Some(run.status()).filter(|status| failed && status.fault != Fault::None)?;
-                in_hindsight(
-                    run,
-                    status.channel,
-                    options.settings.followed(status.fault),
-                    options,
-                )
-            },
+            || Vec::from_iter(spans(run).into_iter().filter_map(follow)),
+            || is_scored.then(|| in_hindsight(run, status.channel, run.followed(), options)),
         );
-        stretches.extend(paper);
+        stretches.extend(paper.flatten());
         Self { stretches }
+    }
+
+    /// The latest online stretch with its fit and its failure level, and no method run on it.
+    pub(crate) fn of_fit(run: &Outline, options: &Options) -> Self {
+        let mut options = options.clone();
+        options.compared.methods.clear();
+        let latest = spans(run)
+            .pop()
+            .and_then(|span| online(run, span, &options));
+        Self {
+            stretches: Vec::from_iter(latest),
+        }
     }
 
     pub(crate) fn stretches(&self, protocol: Protocol) -> impl Iterator<Item = &Stretch> {
@@ -136,33 +151,19 @@ impl Comparison {
     }
 }
 
-/// The channel and the feature that the methods follow online. They start anew whenever the verdict
-/// moves to another: choosing the feature by the final verdict would be looking ahead.
-fn focus(status: &Status, options: &Options) -> Option<(usize, Fault)> {
-    (status.rising).then(|| (status.channel, options.settings.followed(status.fault)))
-}
-
-/// Where the present bearing's smoothed feature begins, clear of the one that it replaced.
-fn first_position(status: &Status) -> usize {
-    let installed = status.bearing().and_then(|bearing| bearing.installed);
-    installed.map_or(0, |installed| installed.position + paper::SMOOTHING / 2 + 1)
-}
-
 /// Where the training ends for a stretch that begins at `start`: at the onset, if that was just
 /// before. A curve fitted to the first points of a step gets a term so steep that the particles
 /// never recover from it. The filters follow the values between without a forecast.
-fn training_end(status: &Status, start: usize) -> usize {
-    let recent =
-        |onset: &usize| start - onset <= paper::SMOOTHING && *onset > first_position(status) + 1;
-    let onset = status.onset.map(|onset| onset.position.min(start));
+fn training_end(focus: Focus, start: usize) -> usize {
+    let recent = |onset: &usize| start - onset <= paper::SMOOTHING && *onset > focus.first + 1;
+    let onset = focus.onset.map(|onset| onset.min(start));
     onset.filter(recent).unwrap_or(start)
 }
 
-/// The failure level for a stretch that begins with `status`.
-fn failure_level(smoothed: &[f64], status: &Status, options: &Options) -> FailureLevel {
-    let first = first_position(status).min(smoothed.len() - 1);
-    let onset = status.onset.map_or(0, |onset| onset.position);
-    let healthy = &smoothed[first..onset.clamp(first + 1, smoothed.len())];
+/// The failure level for a stretch that begins with `focus`.
+fn failure_level(smoothed: &[f64], focus: Focus, options: &Options) -> FailureLevel {
+    let first = focus.first.min(smoothed.len() - 1);
+    let healthy = &smoothed[first..focus.onset.unwrap_or(0).clamp(first + 1, smoothed.len())];
     let prior = FailureLevel::Uncertain {
         median: PRIOR_FACTOR * paper::reference(healthy),
         log_deviation: PRIOR_LOG_DEVIATION,
@@ -170,21 +171,20 @@ fn failure_level(smoothed: &[f64], status: &Status, options: &Options) -> Failur
     (options.settings.threshold).map_or(prior, FailureLevel::Known)
 }
 
-/// A whole run at once, with the methods side by side on all threads.
-fn online(run: &Run, options: &Options) -> Vec<Stretch> {
-    let mut end = 0;
-    let stretch = |alike: &[Status]| {
-        let start = end;
-        end += alike.len();
-        let (channel, fault) = focus(&alike[0], options)?;
-        let feature = trailing_median(&run.feature(channel, fault)[..end], paper::SMOOTHING);
-        let level = failure_level(&feature, &alike[0], options);
-        Stretch::new(Protocol::Online, run, feature, start, level, options)
-    };
-    run.statuses
-        .chunk_by(|a, b| focus(a, options) == focus(b, options))
-        .filter_map(stretch)
-        .collect()
+/// The positions over which the methods follow one feature, or none.
+fn spans(run: &Outline) -> Vec<Range<usize>> {
+    let alike = (run.usable.focuses).chunk_by(|a, b| a.1.followed == b.1.followed);
+    let starts = Vec::from_iter(alike.map(|alike| alike[0].0).chain([run.last() + 1]));
+    starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+/// A whole span at once, with the methods side by side on all threads.
+fn online(run: &Outline, span: Range<usize>, options: &Options) -> Option<Stretch> {
+    let focus = run.focus(span.start);
+    let (channel, fault) = focus.followed?;
+    let feature = trailing_median(&run.feature(channel, fault)[..span.end], paper::SMOOTHING);
+    let level = failure_level(&feature, focus, options);
+    Stretch::new(Protocol::Online, run, feature, span.start, level, options)
 }
 
 /// The online protocol, one snapshot at a time. It gives the points of [`Comparison`], and holds
@@ -202,7 +202,7 @@ pub(crate) struct Online {
 impl Online {
     /// Takes a usable snapshot, and gives each method's point.
     ///
-    /// `past` gives the operating times and a channel's feature (as [`Run::feature`]) of all usable
+    /// `past` gives the operating times and a channel's feature (as [`Outline::feature`]) of all usable
     /// snapshots up to this one. It is called only when the verdict moves to another feature, so
     /// every other push costs the same however long the run.
     pub(crate) fn push(
@@ -212,7 +212,9 @@ impl Online {
         options: &Options,
         past: impl FnOnce(usize, Fault) -> (Vec<f64>, Vec<f64>),
     ) -> Vec<(Method, Point)> {
-        let (Some((channel, fault)), Some(now)) = (focus(status, options), status.latest) else {
+        let focus = Focus::of(status, &options.settings);
+        let followed = focus.followed.filter(|_| options.compare);
+        let (Some((channel, fault)), Some(now)) = (followed, status.latest) else {
             *self = Self::default();
             return Vec::new();
         };
@@ -225,31 +227,28 @@ impl Online {
             let (times_s, feature) = past(channel, fault);
             let smoothed = trailing_median(&feature, paper::SMOOTHING);
             let start = feature.len().saturating_sub(1);
-            let training = first_position(status)..training_end(status, start);
+            let training = focus.first..training_end(focus, start);
             let between = training.end..start;
             self.methods = smoothed
                 .get(training.clone())
                 .filter(|values| !values.is_empty())
                 .and_then(|values| {
-                    let level = failure_level(&smoothed, status, options);
+                    let level = failure_level(&smoothed, focus, options);
                     let mut methods =
                         Methods::train(times_s.get(training)?, values, level, &options.compared)?;
                     methods.extend(&times_s[between.clone()], &smoothed[between]);
                     Some(methods)
                 });
-            self.latest = Recent::default();
-            feature
-                .into_iter()
-                .for_each(|value| self.latest.push(value));
+            self.latest = feature.into_iter().collect();
         }
         let push = |methods: &mut Methods| methods.push(now.operating_s, self.latest.median());
         self.methods.as_mut().map(push).unwrap_or_default()
     }
 }
 
-fn in_hindsight(run: &Run, channel: usize, fault: Fault, options: &Options) -> Option<Stretch> {
+fn in_hindsight(run: &Outline, channel: usize, fault: Fault, options: &Options) -> Option<Stretch> {
     let feature = centred_median(&run.feature(channel, fault), paper::SMOOTHING);
-    let first = first_position(run.status());
+    let first = Focus::of(run.status(), &options.settings).first;
     let life = feature.get(first..)?;
     let (start, level) = (
         first + paper::onset(life)?,

@@ -41,12 +41,12 @@ impl Evidence {
             .collect();
         sort_by_number(&mut heights, |height| height.1);
         // A history outlives its files.
-        let exists = |position: &usize| run.listing.snapshots[run.indices[*position]].path.exists();
+        let exists = |position: &usize| run.snapshot(*position).path.exists();
         let mut positions = heights.into_iter().rev().map(|(position, _)| position);
         let position = positions
             .find(exists)
             .ok_or("no file with a reading of the channel is left")?;
-        let snapshot = &run.listing.snapshots[run.indices[position]];
+        let snapshot = run.snapshot(position);
         // The file holds one point's channels, which need not be all of the machine's.
         let slot = run.statuses[position].channels[verdict.channel]
             .slot

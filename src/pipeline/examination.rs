@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::Error;
+use crate::attention::Condition;
 use crate::bearing::FaultOrders;
 use crate::diagnosis::{
     CannotJudge, Diagnosis, Judged, Options, Scratch, SpectrumSettings, Symptom,
@@ -16,6 +17,7 @@ use crate::plant::facts::RigRequest;
 use crate::plant::installation::ZoneLimits;
 use crate::plant::partial::PartialRig;
 use crate::plant::recording::Recording;
+use crate::prose::conditions::symptom;
 use crate::signal::{
     Coherence, CoherenceScratch, EnvelopeSpectrum, Kurtogram, Levels, Plans, PooledMap, Series,
     Trace, VelocityRms, prewhitened, rms_spectrum, squared_envelope_spectrum,
@@ -289,5 +291,18 @@ impl<'a> Examiner<'a> {
             kurtogram: Kurtogram::of(shown, rate_hz, alpha_max_hz / 2.0),
             diagnosis,
         })
+    }
+}
+
+impl Diagnosed {
+    pub(crate) fn conditions(&self) -> Vec<Condition> {
+        let worded = self
+            .symptoms
+            .iter()
+            .map(|(number, shaft_hz, one)| Condition {
+                kind: one.kind(),
+                text: format!("On channel {}, {}", number + 1, symptom(one, *shaft_hz)),
+            });
+        worded.collect()
     }
 }

@@ -64,7 +64,7 @@ fn follow(path: &Path, margins: Margins) -> Run {
 
 fn dated(run: &Run) -> Vec<(f64, &Status)> {
     let start_s = run.listing.start.unwrap().unix_s();
-    (run.listing.snapshots.iter().map(|one| start_s + one.time_s))
+    (run.snapshots.iter().map(|one| start_s + one.time_s))
         .zip(run.all_statuses())
         .collect()
 }

@@ -113,11 +113,8 @@ pub(crate) fn measure_reading(reading: Reading, measurer: Option<&Measurer>) -> 
         running,
     };
     let mut measurement = match (reading.content, measurer) {
-        (Content::Levels(levels), _) => {
-            let (gauges, levels): (Vec<_>, Vec<_>) = levels.into_iter().unzip();
-            Measurement::of_named_levels(&gauges, &levels, duty)
-                .map_err(|error| Skip::Unreadable(error.to_string()))?
-        }
+        (Content::Levels(levels), _) => Measurement::of_named_levels(levels, duty)
+            .map_err(|error| Skip::Unreadable(error.to_string()))?,
         (Content::Waveform(_), _) if duty.stands() => return Err(Skip::DeclaredStandstill),
         (Content::Waveform(recording), Some(measurer)) => {
             measure_recording(*recording, duty, measurer)?

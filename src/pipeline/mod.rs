@@ -12,15 +12,18 @@ mod field;
 mod intake;
 pub(crate) mod learning;
 mod options;
+mod outline;
 pub(crate) mod quality;
+pub(crate) mod rows;
 mod run;
 mod source;
+mod table;
 #[cfg(test)]
 mod tests;
 
+use std::sync::OnceLock;
+
 use crate::bearing::Fault;
-use crate::monitor::smoothing::trailing_median;
-use crate::monitor::{Status, paper};
 
 use cache::Cache;
 #[cfg(feature = "cli")]
@@ -34,6 +37,7 @@ pub(crate) use intake::{measure_files, measure_reading};
 #[cfg(feature = "cli")]
 pub(crate) use options::Input;
 pub(crate) use options::Options;
+pub(crate) use outline::Outline;
 pub(crate) use run::Run;
 pub(crate) use source::{Source, Sources, name_of};
 
@@ -42,17 +46,13 @@ pub(crate) const FORMAT: u32 = 1;
 
 pub(crate) struct Analysis {
     pub(crate) run: Run,
-    /// The fault whose feature is followed in the verdict's channel.
-    pub(crate) followed: Fault,
     pub(crate) evidence: Option<Evidence>,
-    pub(crate) comparison: Comparison,
-    /// Whether the last usable snapshot is the failure.
-    pub(crate) failed: bool,
+    pub(crate) options: Options,
+    comparison: OnceLock<Comparison>,
 }
 
 impl Analysis {
     pub(crate) fn of(mut run: Run, options: &Options) -> Self {
-        let failed = options.failed || run.listing.failed;
         let gather = |rig| {
             Evidence::gather(
                 &run,
@@ -63,7 +63,7 @@ impl Analysis {
         };
         let (evidence, comparison) = rayon::join(
             || run.rig().map(gather),
-            || Comparison::of(&run, options, failed),
+            || Comparison::if_wanted(&run, options),
         );
         let evidence = evidence.and_then(|evidence| {
             evidence
@@ -71,24 +71,31 @@ impl Analysis {
                 .ok()
         });
         Self {
-            followed: options.settings.followed(run.status().fault),
             run,
             evidence,
-            comparison,
-            failed,
+            options: options.clone(),
+            comparison: comparison.map_or_else(OnceLock::new, OnceLock::from),
         }
     }
 
-    /// What is known after the latest snapshot.
-    pub(crate) fn status(&self) -> &Status {
-        self.run.status()
+    /// Runs the compared methods, unless they have been.
+    pub(crate) fn comparison(&self) -> &Comparison {
+        // They run on the thread pool, whose other jobs must not wait for this cell meanwhile.
+        let fresh = self
+            .compared()
+            .is_none()
+            .then(|| Comparison::of(&self.run, &self.options));
+        self.comparison.get_or_init(|| fresh.unwrap_or_default())
     }
 
-    /// The verdict's feature, raw and smoothed by a trailing median.
-    pub(crate) fn feature(&self) -> (Vec<f64>, Vec<f64>) {
-        let raw = self.run.feature(self.status().channel, self.followed);
-        let smoothed = trailing_median(&raw, paper::SMOOTHING);
-        (raw, smoothed)
+    /// `None` if they have not been run.
+    pub(crate) fn compared(&self) -> Option<&Comparison> {
+        self.comparison.get()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_failed(&self) -> bool {
+        self.run.has_failed(&self.options)
     }
 }
 

@@ -29,6 +29,8 @@ pub(crate) struct Options {
     pub(crate) cost_ratio: Option<f64>,
     /// Of a plant, only the machines whose names contain one of these are learned from; by default all.
     pub(crate) like: Vec<String>,
+    /// Whether the compared methods run even if no report shows them and nothing is scored.
+    pub(crate) compare: bool,
     pub(crate) compared: compared::Options,
 }
 

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Error, Options, Progress, Run};
+use super::table::Tabled;
+use super::{Error, Options, Outline, Progress, Run};
 use crate::folders::snapshot::Branch;
 use crate::folders::tree::Tree;
 use crate::plant::error::InputError;
@@ -121,12 +122,10 @@ impl Source {
         self.plant.is_some()
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn is_table(&self) -> bool {
         self.levels().is_some()
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn levels(&self) -> Option<&Levels> {
         match &self.content {
             Content::Levels(levels, _) => Some(levels),
@@ -161,6 +160,7 @@ impl Source {
     /// The options as they hold for this machine, whose results go to `out`.
     pub(crate) fn options(&self, options: &Options, out: Option<&Path>) -> Options {
         let mut options = options.clone();
+        options.compare |= self.plant.is_none() && !self.is_table();
         let input = &mut options.input;
         input.machine = Some(self.name.clone());
         input.cache = input.cache.as_ref().and(out).map(Path::to_owned);
@@ -183,7 +183,9 @@ impl Source {
     /// `options` are those that [`Source::options`] gave.
     pub(crate) fn run(&self, options: &Options, progress: Progress) -> Result<Run, Error> {
         let mut run = match &self.content {
-            Content::Levels(levels, place) => Run::of_levels(&self.path, levels, *place, options),
+            Content::Levels(levels, place) => {
+                Tabled::new(&self.path, levels, *place, options)?.run()
+            }
             Content::Folder => Run::open(&self.path, options, progress),
             Content::Branch(branch) => {
                 let mut options = options.clone();
@@ -191,10 +193,23 @@ impl Source {
                 Run::open(&self.path, &options, progress)
             }
         }?;
-        run.warnings
-            .splice(..0, self.account.warnings.iter().cloned());
-        run.listing.understood.clone_from(&self.account.understood);
+        self.account_for(&mut run);
         Ok(run)
+    }
+
+    /// That of [`Source::run`], in a fraction of the time and the memory. `None` for snapshots.
+    pub(crate) fn outline(&self, options: &Options) -> Result<Option<Outline>, Error> {
+        let Content::Levels(levels, place) = &self.content else {
+            return Ok(None);
+        };
+        let mut outline = Tabled::new(&self.path, levels, *place, options)?.outline()?;
+        self.account_for(&mut outline);
+        Ok(Some(outline))
+    }
+
+    fn account_for(&self, run: &mut Outline) {
+        (run.warnings).splice(..0, self.account.warnings.iter().cloned());
+        run.listing.understood.clone_from(&self.account.understood);
     }
 }
 

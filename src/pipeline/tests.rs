@@ -182,7 +182,13 @@ fn cutting_a_run_short_changes_no_earlier_forecast() {
             let headline = run.statuses[..70]
                 .iter()
                 .filter_map(|status| Some(status.forecast?.rul_s));
-            let comparison = Comparison::of(&run, &options, true);
+            let comparison = Comparison::of(
+                &run,
+                &Options {
+                    failed: true,
+                    ..options.clone()
+                },
+            );
             let compared = Method::ALL
                 .into_iter()
                 .flat_map(|method| comparison.points(comparison::Protocol::Online, method));
@@ -212,14 +218,20 @@ fn the_compared_methods_give_the_same_points_one_snapshot_at_a_time() {
             .iter_mut()
             .for_each(|x| *x *= f32::from(index != 66))
     };
-    let (run, options) = (altered(&scenario, 70, dead), Options::default());
+    let (run, options) = (
+        altered(&scenario, 70, dead),
+        Options {
+            compare: true,
+            ..Options::default()
+        },
+    );
     let (mut online, mut pushed, mut trainings) = (comparison::Online::default(), Vec::new(), 0);
     for (position, (status, measurement)) in run.statuses.iter().zip(&run.measurements).enumerate()
     {
         let points = online.push(status, measurement, &options, |channel, fault| {
             trainings += 1;
             (
-                run.operating_s[..=position].to_vec(),
+                run.operating_s()[..=position].to_vec(),
                 run.feature(channel, fault)[..=position].to_vec(),
             )
         });
@@ -229,7 +241,7 @@ fn the_compared_methods_give_the_same_points_one_snapshot_at_a_time() {
                 .map(|(method, point)| (method, position, point)),
         );
     }
-    let whole = Comparison::of(&run, &options, false);
+    let whole = Comparison::of(&run, &options);
     assert!(
         pushed.len() > 60 && trainings == whole.stretches(comparison::Protocol::Online).count()
     );
@@ -337,7 +349,7 @@ fn odd_snapshots_are_reported_by_name_and_raise_no_alarm() {
         (30, "1 is clipped"),
     ]) {
         assert!(
-            warning.starts_with(&run.listing.snapshots[index].name) && warning.contains(text),
+            warning.starts_with(&run.snapshots[index].name) && warning.contains(text),
             "{warning}"
         );
     }

@@ -1,9 +1,9 @@
 //! What `learn` prints.
 
-use super::names;
 use super::table::{Cell, Table};
-use super::words::{duration, percent};
 use crate::pipeline::learning::{FleetSummary, LATE_SHARES};
+use crate::prose::names;
+use crate::prose::words::{duration, percent};
 
 pub(crate) fn text(fleet: &FleetSummary) -> String {
     let mut runs = Table::new(["run", "ended", "life", "onset", "fault", "final severity"]);

@@ -1,45 +1,39 @@
 //! Results to terminal, JSON, CSV, SVG, PNG and HTML. No verdict or forecast is made here.
 
 pub(crate) mod attention;
-mod conditions;
+#[cfg(feature = "cli")]
+pub(crate) mod card;
+#[cfg(feature = "cli")]
+pub(crate) mod csv;
 #[cfg(feature = "cli")]
 pub(crate) mod figure;
 #[cfg(feature = "cli")]
 pub(crate) mod fleet;
-pub(crate) mod names;
+pub(crate) mod folders;
 #[cfg(feature = "cli")]
 pub(crate) mod overview;
 #[cfg(feature = "cli")]
 mod page;
 #[cfg(feature = "cli")]
 pub(crate) mod plant;
-mod reasons;
+pub(crate) mod ranking;
 #[cfg(feature = "cli")]
 pub(crate) mod recording;
 #[cfg(feature = "cli")]
 pub(crate) mod run;
 #[cfg(feature = "cli")]
 pub(crate) mod series;
+pub(crate) mod sheet;
 #[cfg(feature = "cli")]
 pub(crate) mod study;
 pub(crate) mod summary;
+#[cfg(feature = "cli")]
 pub(crate) mod table;
+pub(crate) mod tables;
 #[cfg(feature = "cli")]
 pub(crate) mod throughput;
 #[cfg(feature = "cli")]
 pub(crate) mod trend;
-pub(crate) mod words;
-
-// Without the command, only the parts that draw nothing.
-#[cfg(not(feature = "cli"))]
-mod recording {
-    pub(crate) mod reasons;
-}
-#[cfg(not(feature = "cli"))]
-pub(crate) mod run {
-    mod tables;
-    pub(crate) use tables::Tables;
-}
 
 #[cfg(feature = "cli")]
 use std::io;

@@ -8,13 +8,14 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::overview::{self, Grade, Row};
 use super::page::{self, Statement};
-use super::summary::{Machine, Plant};
 use super::table::{Cell, Table};
-use super::words::{duration, plural};
-use super::{Presentation, names, run, write_json};
+use super::{Presentation, run, write_json};
 use crate::attention::Notice;
 use crate::bearing::Fault;
 use crate::monitor::State;
+use crate::prose::names;
+use crate::prose::words::{duration, plural};
+use crate::report::ranking::{Machine, Plant};
 
 pub(crate) fn text(plant: &Plant) -> String {
     format!("{}\n{}", statement(plant).text(), table(plant).text())
@@ -27,6 +28,7 @@ pub(crate) fn write(plant: &Plant, shown: Presentation, out: &Path) -> io::Resul
 }
 
 fn body(plant: &Plant, command: &str) -> Markup {
+    let is_undrawn = |machine: &Machine| machine.card.as_ref().is_some_and(|card| card.is_undrawn);
     let row = |machine| {
         let Machine {
             folder,
@@ -38,7 +40,8 @@ fn body(plant: &Plant, command: &str) -> Markup {
         Row {
             machine,
             grade: Grade::of(machine.state(), !attention.is_empty()),
-            link: status.as_ref().map(|_| format!("{folder}/report.html")),
+            link: (status.is_some() && !is_undrawn(machine))
+                .then(|| format!("{folder}/report.html")),
             care: None,
         }
     };
@@ -50,7 +53,11 @@ fn body(plant: &Plant, command: &str) -> Markup {
     html! {
         section.summary.verdict { p { (overview::headline(due.len())) } (overview::counts(&grades, |_| None)) }
         (overview::table(&[(overview::DUE, due.len(), due), (overview::SOUND, sound.len(), sound)]))
-        p.note { "Each name links to the machine's own report, in a folder beside this page." }
+        @if plant.machines.iter().any(is_undrawn) {
+            p.note { "In a plant of this size, only machines with damage or attention have a report of their own. " code { "--all-reports" } " draws the others too." }
+        } @else {
+            p.note { "Each name links to the machine's own report, in a folder beside this page." }
+        }
         @if !command.is_empty() { p.note { "To repeat it: " code { (command) } } }
     }
 }

@@ -1,26 +1,19 @@
 //! A table as aligned text for a terminal, and as CSV.
 
-#[cfg(feature = "cli")]
 use std::io;
-#[cfg(feature = "cli")]
 use std::path::Path;
 
-#[cfg(feature = "cli")]
-use super::words::{self, MISSING};
-#[cfg(feature = "cli")]
-use crate::atomic;
+use super::csv::Csv;
+use super::sheet::Sheet;
+use crate::prose::words::{self, MISSING};
 
-#[cfg(feature = "cli")]
 const TEXT_DIGITS: usize = 4;
-#[cfg(feature = "cli")]
-const CSV_DIGITS: usize = 8;
 
 /// One entry. Text, numbers and options of either convert with `into()`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Cell {
     Text(String),
     /// A quantity already put in words, such as "3 d 4 h", which lines up like a number.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Quantity(String),
     Number(f64),
     Missing,
@@ -68,21 +61,11 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 
 impl Cell {
     /// The entry as a reader sees it, on one line.
-    #[cfg(feature = "cli")]
     pub(crate) fn text(&self) -> String {
         match self {
             Cell::Text(text) | Cell::Quantity(text) => text.replace(char::is_control, " "),
             Cell::Number(value) => words::significant(*value, TEXT_DIGITS),
             Cell::Missing => MISSING.to_owned(),
-        }
-    }
-
-    #[cfg(feature = "cli")]
-    fn field(&self) -> String {
-        match self {
-            Cell::Text(text) | Cell::Quantity(text) => inert(text),
-            Cell::Number(value) if value.is_finite() => words::significant(*value, CSV_DIGITS),
-            Cell::Number(_) | Cell::Missing => String::new(),
         }
     }
 }
@@ -111,14 +94,12 @@ impl Table {
     }
 
     /// Whether a column holds quantities, which line up on the right.
-    #[cfg(feature = "cli")]
     pub(crate) fn is_numeric(&self, column: usize) -> bool {
         let numeric = |row: &Vec<Cell>| matches!(row[column], Cell::Number(_) | Cell::Quantity(_));
         self.rows.iter().any(numeric)
     }
 
     /// The header, a rule and the rows in aligned columns, each line with its line end.
-    #[cfg(feature = "cli")]
     pub(crate) fn text(&self) -> String {
         let mut lines = vec![String::new(); self.rows.len() + 2];
         for (column, name) in self.header.iter().enumerate() {
@@ -144,57 +125,27 @@ impl Table {
             .collect()
     }
 
-    /// Writes the table atomically. A missing or infinite number is an empty field. A file that is
-    /// right already is left alone, so that whoever follows it as it grows is not cut off.
-    #[cfg(feature = "cli")]
     pub(crate) fn write_csv(&self, path: &Path) -> io::Result<()> {
-        let bytes = self.csv(true)?;
-        let is_as_long = path
-            .metadata()
-            .is_ok_and(|file| file.len() == bytes.len() as u64);
-        if is_as_long && std::fs::read(path).is_ok_and(|old| old == bytes) {
-            return Ok(());
-        }
-        atomic::write(path, bytes)
+        self.csv().write(path)
     }
 
-    /// Adds the rows to the end of a file that has this header.
-    #[cfg(feature = "cli")]
-    pub(crate) fn append_csv(&self, path: &Path) -> io::Result<()> {
-        atomic::append(path, &self.csv(false)?)
-    }
-
-    #[cfg(feature = "cli")]
-    pub(crate) fn csv(&self, headed: bool) -> io::Result<Vec<u8>> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        if headed {
-            writer.write_record(self.header.iter().map(|name| inert(name)))?;
-        }
+    pub(crate) fn csv(&self) -> Csv {
+        let mut csv = Csv::headed(&self.header);
         for row in &self.rows {
-            writer.write_record(row.iter().map(Cell::field))?;
+            for cell in row {
+                match cell {
+                    Cell::Text(text) | Cell::Quantity(text) => csv.text(text),
+                    Cell::Number(value) => csv.number(*value),
+                    Cell::Missing => csv.number(f64::NAN),
+                }
+            }
+            csv.end_row();
         }
-        writer.into_inner().map_err(|error| error.into_error())
+        csv
     }
 }
 
-/// Puts an apostrophe before whatever a spreadsheet would run as a formula. In many locales it
-/// also starts a cell after a semicolon, a tab or a line end, whatever the quotes say.
-#[cfg(feature = "cli")]
-fn inert(text: &str) -> String {
-    if text.parse::<f64>().is_ok_and(f64::is_finite) {
-        return text.to_owned();
-    }
-    let guard = |piece: &str| {
-        let start = piece.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
-        let formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        format!("{}{piece}", if formula { "'" } else { "" })
-    };
-    text.split_inclusive([';', '\t', '\r', '\n'])
-        .map(guard)
-        .collect()
-}
-
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests {
     use super::*;
 

@@ -1,7 +1,7 @@
 //! The result of `bearing-rul bench` for a terminal.
 
 use super::table::{Cell, Table};
-use super::words::{percent, significant};
+use crate::prose::words::{percent, significant};
 use crate::throughput::{Throughput, Timing};
 
 pub(crate) fn text(throughput: &Throughput) -> String {

@@ -1,5 +1,7 @@
 //! The machines of one or many tables of levels.
 
+use std::convert::Infallible;
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::account::{Account, advice};
@@ -43,8 +45,37 @@ pub(crate) struct Levels {
     pub(super) intake: Intake,
 }
 
-/// One machine's readings are these, in time order.
-pub(crate) type Take<'a> = &'a mut dyn FnMut(Reading, &Path);
+/// One machine's values, settled and in time order.
+pub(crate) struct Readings<'a> {
+    levels: &'a Levels,
+    used: &'a [usize],
+    values: Vec<Value>,
+    pub(crate) warning: Option<String>,
+}
+
+/// Where a user finds a line, which is how it displays.
+#[derive(Clone, Copy)]
+pub(crate) struct Spot<'a> {
+    part: &'a Part,
+    line: usize,
+    is_among_parts: bool,
+}
+
+impl<'a> Spot<'a> {
+    pub(crate) fn file(self) -> &'a Path {
+        &self.part.file
+    }
+}
+
+impl fmt::Display for Spot<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_among_parts {
+            write!(formatter, "{} ", self.part.name)?;
+        }
+        formatter.write_str("line ")?;
+        formatter.write_str(itoa::Buffer::new().format(self.line))
+    }
+}
 
 /// A file or a part of one. Lines count on from part to part.
 struct Part {
@@ -118,20 +149,13 @@ impl Sink for Intake {
 }
 
 impl Intake {
-    fn locate(&self, line: usize) -> (&Part, usize) {
-        let part = &self.parts[self
-            .parts
-            .partition_point(|part| part.lines_before < line)
-            .max(1)
-            - 1];
-        (part, line - part.lines_before)
-    }
-
-    /// Where a user finds a line.
-    fn place(&self, line: usize) -> String {
-        match self.locate(line) {
-            (_, line) if self.parts.len() == 1 => format!("line {line}"),
-            (part, line) => format!("{} line {line}", part.name),
+    fn spot(&self, line: usize) -> Spot<'_> {
+        let begun = self.parts.partition_point(|part| part.lines_before < line);
+        let part = &self.parts[begun.max(1) - 1];
+        Spot {
+            part,
+            line: line - part.lines_before,
+            is_among_parts: self.parts.len() > 1,
         }
     }
 }
@@ -230,7 +254,7 @@ impl Levels {
         warnings.extend(intake.ahead.map(|line| {
             format!(
                 "dates in the future are left out, the first on {}",
-                intake.place(line)
+                intake.spot(line)
             )
         }));
         Ok(Self {
@@ -261,8 +285,8 @@ impl Levels {
             .map(|(machine, _)| Some(names[*machine].as_str()).filter(|name| !name.is_empty()))
     }
 
-    /// Hands `take` the readings of the machine at `place` among the names. Gives a warning if it has one.
-    pub(crate) fn readings(&self, place: usize, take: Take) -> Result<Option<String>, ReadError> {
+    /// Those of the machine at `place` among the names.
+    pub(crate) fn readings(&self, place: usize) -> Result<Readings<'_>, ReadError> {
         let ((machine, used), intake) = (&self.machines[place], &self.intake);
         let catalogue = &intake.decoder.catalogue;
         let mut values =
@@ -274,35 +298,61 @@ impl Levels {
             return Err(Flaw::new("every level is missing or of bad quality").of(&intake.file));
         }
         let repeats = settle(&mut values, &catalogue.series);
-        if let Some([first, second]) = repeats
+        let example = repeats
             .example
-            .filter(|_| LEVELS_A_REPEAT * repeats.differing > repeats.levels)
+            .map(|lines| lines.map(|line| intake.spot(line)));
+        if let Some([first, second]) =
+            example.filter(|_| LEVELS_A_REPEAT * repeats.differing > repeats.levels)
         {
-            let (part, line) = intake.locate(second);
-            return Err(Flaw::at(
-                line,
-                advice::same_time(&intake.place(first), intake.parts.len() > 1),
-            )
-            .of(&part.file));
+            let advice = advice::same_time(&first.to_string(), first.is_among_parts);
+            return Err(Flaw::at(second.line, advice).of(second.file()));
         }
-        join(
-            &values,
-            &catalogue.series,
+        let warning = example.map(|[first, second]| {
+            format!("{second} has the time of {first} and another level, so it counts in its place ({} in all)", repeats.differing)
+        });
+        Ok(Readings {
+            levels: self,
             used,
+            values,
+            warning,
+        })
+    }
+}
+
+impl Readings<'_> {
+    /// Hands them to `take` until it fails. Their `place` is left to those who need it.
+    pub(crate) fn each<E>(
+        &self,
+        take: &mut dyn FnMut(Reading, Spot) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (
+            Levels {
+                intake,
+                dated,
+                zone,
+                ..
+            },
+            mut outcome,
+        ) = (self.levels, Ok(()));
+        let series = &intake.decoder.catalogue.series;
+        join(
+            &self.values,
+            series,
+            self.used,
             false,
-            &mut |reading, line| {
-                let reading = Reading {
-                    place: intake.place(line),
-                    dated: self.dated,
-                    zone: self.zone,
-                    ..reading
-                };
-                take(reading, &intake.locate(line).0.file);
+            &mut |mut reading, line| {
+                (reading.dated, reading.zone) = (*dated, *zone);
+                outcome = take(reading, intake.spot(line));
+                outcome.is_ok()
             },
         );
-        Ok(repeats.example.map(|[first, second]| {
-            let (first, second) = (intake.place(first), intake.place(second));
-            format!("{second} has the time of {first} and another level, so it counts in its place ({} in all)", repeats.differing)
-        }))
+        outcome
+    }
+
+    pub(crate) fn all(&self, take: &mut dyn FnMut(Reading, Spot)) {
+        let Ok(()) = self.each::<Infallible>(&mut |reading, spot| {
+            take(reading, spot);
+            Ok(())
+        });
     }
 }

@@ -196,6 +196,7 @@ impl Messages {
                     zone,
                     ..reading
                 });
+                true
             });
         }
         let Some(mut recording) = recording else {

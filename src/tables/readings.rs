@@ -34,7 +34,8 @@ pub(super) fn settle(values: &mut Vec<Value>, series: &[Series]) -> Repeats {
     }
     let (mut repeats, mut kept) = (Repeats::default(), 0);
     let first = values.iter().map(|value| value.series).min().unwrap_or(0);
-    let mut latest = vec![usize::MAX; series.len() - first];
+    let last = values.iter().map(|value| value.series).max().unwrap_or(0);
+    let mut latest = vec![usize::MAX; last + 1 - first];
     for index in 0..values.len() {
         let (value, place) = (values[index], &mut latest[values[index].series - first]);
         let is_level = series[value.series].meaning.is_level();
@@ -69,8 +70,8 @@ struct Point<'a> {
     duties: [Option<usize>; 4],
 }
 
-/// Hands `take` each reading of `values`, which are settled, with its line. Only the series that
-/// are `used` count.
+/// Hands `take` each reading of `values`, which are settled, with its line, while it asks for
+/// more. Only the series that are `used` count.
 ///
 /// A duty holds until its next value, and for every point that has none of its own. With
 /// `tells_duty`, one that comes alone is a reading too.
@@ -79,7 +80,7 @@ pub(super) fn join(
     series: &[Series],
     used: &[usize],
     tells_duty: bool,
-    take: &mut dyn FnMut(Reading, usize),
+    take: &mut dyn FnMut(Reading, usize) -> bool,
 ) {
     let points = points(series, used);
     let places: HashMap<usize, usize> = used.iter().copied().zip(0..).collect();
@@ -159,12 +160,12 @@ pub(super) fn join(
             };
             ready.push((reading, last.line));
         }
-        if ready.len() > 1 {
+        if !ready.is_sorted_by(|a: &(Reading, usize), b| a.0.time_s <= b.0.time_s) {
             sort_by_number(&mut ready, |(reading, _)| reading.time_s);
         }
-        ready
-            .drain(..)
-            .for_each(|(reading, line)| take(reading, line));
+        if !ready.drain(..).all(|(reading, line)| take(reading, line)) {
+            break;
+        }
     }
 }
 

@@ -67,13 +67,18 @@ impl Tail {
         let mut outcome = Ok(());
         for (place, name) in levels.names().enumerate() {
             let (machine, mut readings) = (name.map(str::to_owned), Vec::new());
-            let read = levels.readings(place, &mut |reading, _| {
-                readings.push(Reading {
-                    machine: machine.clone(),
-                    ..reading
-                })
+            let read = levels.readings(place).map(|own| {
+                own.all(&mut |reading, spot| {
+                    let (machine, place) = (machine.clone(), spot.to_string());
+                    readings.push(Reading {
+                        machine,
+                        place,
+                        ..reading
+                    });
+                });
+                self.warnings.extend(own.warning);
             });
-            outcome = outcome.and(read.map(|warning| self.warnings.extend(warning)));
+            outcome = outcome.and(read);
             readings.retain(
                 |reading| !matches!(&reading.content, Content::Levels(levels) if levels.is_empty()),
             );

@@ -46,6 +46,13 @@ impl Zone {
     }
 }
 
+/// The date so long after another, to the second.
+pub(crate) fn later(date: Option<Date>, time_s: Option<f64>) -> Option<Date> {
+    date?
+        .checked_add(SignedDuration::try_from_secs_f64(time_s?.round()).ok()?)
+        .ok()
+}
+
 impl FromStr for Zone {
     type Err = &'static str;
 

@@ -83,7 +83,7 @@ impl Alarms {
         let alarm = &mut self.in_force[place];
         let text = format!(
             "{}; the state is {}.",
-            crate::report::names::damage(fault),
+            crate::prose::names::damage(fault),
             state.name()
         );
         if (alarm.state, alarm.fault, &alarm.text) != (Some(state), Some(fault), &text) {

@@ -8,7 +8,7 @@ use super::roster::Roster;
 use super::rounds::Watch;
 use crate::plant::file::RigFile;
 use crate::plant::installation::Work;
-use crate::report::summary::later;
+use crate::vocabulary::date::later;
 use crate::vocabulary::label::words;
 use crate::vocabulary::stamp::Stamp;
 

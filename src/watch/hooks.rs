@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use super::history::{Alarm, Call, History, HistoryError, Hook};
 use crate::attention::Notice;
 use crate::monitor::State;
+use crate::prose::words::duration;
 use crate::report::summary::Assessment;
-use crate::report::words::duration;
 
 /// The wait after a failure doubles from the first of these to the second.
 const BACK_OFF_S: (f64, f64) = (1.0, 3600.0);

@@ -130,7 +130,7 @@ pub(crate) fn run_with_history(
     let (id, recipe) = (ledger.machine.id, folder.recipe(&ledger));
     history.commit_at_last();
     let mut run = (recipe.follow(history.kept(id, 0..usize::MAX)?)?).checked(&recipe.path())?;
-    run.files_read = run.listing.snapshots.len();
+    run.files_read = run.snapshots.len();
     run.warnings
         .extend(history.failure().map(|(cause, _)| cause));
     let file = |index| history.file(id, index).unwrap_or_default();
@@ -143,15 +143,15 @@ pub(crate) fn run_with_history(
     ))
 }
 
-/// Hands over the name and the run of each machine of a history, with its posted events. A watch may
-/// be using the file, which stays as it is.
+/// Hands over the name and the run of each machine of a history that is learned from, with its posted
+/// events. A watch may be using the file, which stays as it is.
 pub(crate) fn stored_runs(
     path: &Path,
     options: &Options,
     take: &mut dyn FnMut(&str, Result<Run, pipeline::Error>),
 ) -> Result<(), Error> {
     let mut history = History::read_only(path)?;
-    for row in history.claim(|_| true) {
+    for row in history.claim(|row| options.learns_from(&row.name)) {
         let ledger = Ledger::new(row, &history)?;
         let (recipe, rows) = (
             ledger.recipe(options),

@@ -1,12 +1,12 @@
 //! The machines under watch, and the folders of their results.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::history::{Feed, History};
 use super::outputs::Outputs;
 use super::station::Station;
-use crate::report::summary::folder_for;
+use crate::report::folders::{Folders, Spelling};
 
 pub(super) struct Roster {
     pub(super) out: PathBuf,
@@ -19,7 +19,7 @@ pub(super) struct Roster {
     pub(super) has_rig_faults: bool,
     /// Of the machines whose readings are on their way in: whether those have dates, and their new points.
     pub(super) expected: HashMap<String, (bool, Vec<String>)>,
-    taken: HashSet<String>,
+    folders: Folders,
 }
 
 impl Roster {
@@ -31,7 +31,7 @@ impl Roster {
             touched: BTreeSet::new(),
             has_rig_faults: false,
             expected: HashMap::new(),
-            taken: history.file_names().map(|name| name.to_lowercase()).into(),
+            folders: Folders::new(Spelling::AsGiven, &history.file_names()),
         }
     }
 
@@ -39,7 +39,7 @@ impl Roster {
     pub(super) fn touch(&mut self, name: &str, history: &History) -> &mut Station {
         self.touched.insert(name.to_owned());
         self.stations.entry(name.to_owned()).or_insert_with(|| {
-            let slot = folder_for(name, &mut self.taken);
+            let slot = self.folders.claim(name);
             let out = if self.sole.as_deref() == Some(name) {
                 self.out.clone()
             } else {
@@ -55,7 +55,7 @@ impl Roster {
 
     pub(super) fn remove(&mut self, name: &str) -> Option<Box<Station>> {
         let station = self.stations.remove(name)?;
-        self.taken.remove(&station.slot.to_lowercase());
+        self.folders.release(&station.slot);
         self.touched.remove(name);
         self.sole.take_if(|sole| sole == name);
         Some(station)

@@ -13,12 +13,12 @@ use super::history::Past;
 use super::inbox::{Letter, Mailer};
 use super::ledger::{Appended, Recipe};
 use super::view::View;
-use crate::bearing::Fault;
-use crate::monitor::State;
 use crate::pipeline::comparison::Online;
+use crate::pipeline::rows::{Features, Headline, Said};
 use crate::pipeline::{self, Analysis, FORMAT, Options};
-use crate::report::run::Tables;
+use crate::report::csv::Csv;
 use crate::report::summary::{Assessment, Summary};
+use crate::report::tables::Tables;
 use crate::report::{self, Presentation};
 
 pub(super) enum Job {
@@ -33,7 +33,7 @@ pub(super) struct Pen {
     /// The compared methods.
     online: Online,
     /// The last row of states.csv.
-    said: Option<(State, Fault, String)>,
+    said: Option<Said>,
 }
 
 pub(super) struct MachineJob {
@@ -149,9 +149,7 @@ fn write(mut job: MachineJob, style: &Style, outcome: &mut Outcome) -> Result<()
     let options = &job.recipe.options;
     let Some(past) = job.past else {
         for (name, table) in tables.iter().flat_map(Tables::files) {
-            table
-                .append_csv(&job.out.join(name))
-                .map_err(Error::Output)?;
+            table.append(&job.out.join(name)).map_err(Error::Output)?;
         }
         outcome.pen = tables.map(|_| job.pen);
         let summary = summary_with(&job.now, &job.out);
@@ -164,7 +162,7 @@ fn write(mut job: MachineJob, style: &Style, outcome: &mut Outcome) -> Result<()
     run.warnings
         .extend(outcome.slip.iter().map(ToString::to_string));
     let analysis = Analysis::of(run, options);
-    let mut summary = Summary::of(&analysis, options);
+    let mut summary = Summary::of(&analysis);
     summary.now = Assessment::clone(&job.now);
     outcome.warnings.clone_from(&summary.warnings);
     report::run::write(&analysis, &summary, style.titled(&job.name), &job.out)
@@ -180,13 +178,13 @@ fn write(mut job: MachineJob, style: &Style, outcome: &mut Outcome) -> Result<()
 }
 
 /// The rows to append; `None` if they cannot be made without the whole run.
-fn follow(job: &mut MachineJob) -> Option<Tables> {
+fn follow(job: &mut MachineJob) -> Option<Tables<Csv>> {
     let (Pen { online, said }, options) = (&mut *job.pen, &job.recipe.options);
-    let (rows, mut tables) = (job.appended.as_ref()?, Tables::default());
-    tables.said = said.take();
+    let (rows, mut tables) = (job.appended.as_ref()?, Tables::after(said.take()));
     for (index, (kept, status)) in (job.now.snapshots.checked_sub(rows.len())?..).zip(rows) {
-        tables.push_state((index, kept.time_s), job.recipe.start(), status);
-        let (Ok(measurement), None) = (&kept.record, &status.skipped) else {
+        tables.push_state((index, kept.time_s), job.recipe.start(), &Said::of(status));
+        let (Ok(measurement), None, Some(now)) = (&kept.record, &status.skipped, status.latest)
+        else {
             continue;
         };
         let mut needs_past = false;
@@ -197,27 +195,27 @@ fn follow(job: &mut MachineJob) -> Option<Tables> {
         if needs_past {
             return None;
         }
-        tables.push_features(&kept.file, measurement, status);
-        tables.push_forecasts(status, &points);
+        Features::of(measurement, status)
+            .for_each(|one| tables.push_features(now, &kept.file, &one));
+        tables.push_forecasts(now, Headline::of(status).as_ref(), &points);
     }
     said.clone_from(&tables.said);
     Some(tables)
 }
 
 fn caught_up(Analysis { run, .. }: &Analysis, options: &Options) -> Box<Pen> {
-    let (mut online, mut tables) = (Online::default(), Tables::default());
-    tables.push_state((0, 0.0), None, run.status());
+    let mut online = Online::default();
     for (position, (status, measurement)) in run.statuses.iter().zip(&run.measurements).enumerate()
     {
         online.push(status, measurement, options, |channel, fault| {
             let mut feature = run.feature(channel, fault);
             feature.truncate(position + 1);
-            (run.operating_s[..=position].to_vec(), feature)
+            (run.operating_s()[..=position].to_vec(), feature)
         });
     }
     Box::new(Pen {
         online,
-        said: tables.said,
+        said: Some(Said::of(run.status())),
     })
 }
 

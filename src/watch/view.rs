@@ -8,8 +8,9 @@ use std::time::Instant;
 use super::history::{Alarm, Feed, Location, Marks};
 use crate::attention::Notice;
 use crate::monitor::{Measurer, State};
-use crate::report::overview::Card;
-use crate::report::summary::{Assessment, Machine, Plant};
+use crate::report::card::Card;
+use crate::report::ranking::{Machine, Plant};
+use crate::report::summary::Assessment;
 use crate::report::trend::{Sketch, Subject};
 use crate::vocabulary::date::Date;
 

@@ -1,5 +1,7 @@
 //! A sum of two exponentials, and when it reaches a level.
 
+use serde::Serialize;
+
 /// The relative precision of a crossing time.
 const PRECISION: f64 = 1e-5;
 /// Enough for bisection alone to use up a number's digits.
@@ -76,6 +78,14 @@ impl Curve {
         }
         Some(time)
     }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub(crate) enum Terms {
+    #[serde(rename = "single_exponential")]
+    Single,
+    #[serde(rename = "double_exponential")]
+    Double,
 }
 
 #[cfg(test)]

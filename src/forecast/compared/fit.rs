@@ -3,8 +3,7 @@
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
-use super::Terms;
-use super::curve::Curve;
+use super::curve::{Curve, Terms};
 
 /// A series is averaged into at most this many bins.
 const BINS: usize = 48;

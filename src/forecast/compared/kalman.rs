@@ -1,9 +1,9 @@
 //! The three Kalman filters on the curve's coefficients.
 
+use super::belief::{Belief, Step, prior_deviation, scores};
 use super::curve::Curve;
+use super::method::Method;
 use super::noise::Noise;
-use super::tracker::{Belief, prior_deviation, scores};
-use super::{Method, Step};
 use crate::filter::{Error, Filter, Gaussian, KalmanFilter};
 use crate::model::{Differentiable, Exponentials, GaussianModel, Linear};
 

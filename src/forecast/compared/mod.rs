@@ -3,9 +3,11 @@
 //! All extend an exponential curve to the failure level. They differ in how they follow its
 //! coefficients. A forecast uses nothing after its own position.
 
+mod belief;
 mod curve;
 mod fit;
 mod kalman;
+mod method;
 mod noise;
 mod particles;
 mod public;
@@ -15,90 +17,20 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::Quantiles;
 pub(crate) use super::level::FailureLevel;
 use crate::metrics;
 use crate::parallel;
+use belief::Step;
+pub(crate) use curve::Terms;
 use fit::Sums;
-use noise::{Noise, Variogram};
+pub(crate) use method::{Method, Options};
+use noise::Variogram;
 pub use public::{MethodForecasts, PaperMethods};
+pub(crate) use tracker::Point;
 use tracker::Tracker;
 
-/// A forecast looks this many times the age of the series ahead.
-const HORIZON_AGES: f64 = 10.0;
 /// The number of equally likely failure levels that stand for an uncertain one.
 const LEVELS: usize = 50;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Method {
-    /// Extrapolation of a least-squares fit to everything so far.
-    Ext,
-    /// The classic Kalman filter, which is linear: it follows the amplitudes at the trained rates.
-    Ckf,
-    Ekf,
-    Ukf,
-    /// The particle filter with multinomial resampling.
-    Cpf,
-    /// The particle filter with systematic resampling.
-    Epf,
-}
-
-impl Method {
-    pub(crate) const ALL: [Self; 6] = [
-        Self::Ext,
-        Self::Ckf,
-        Self::Ekf,
-        Self::Ukf,
-        Self::Cpf,
-        Self::Epf,
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Ext => "ext",
-            Self::Ckf => "ckf",
-            Self::Ekf => "ekf",
-            Self::Ukf => "ukf",
-            Self::Cpf => "cpf",
-            Self::Epf => "epf",
-        }
-    }
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Options {
-    pub(crate) methods: Vec<Method>,
-    pub(crate) particles: usize,
-    pub(crate) seed: u64,
-    /// Standard deviation of a measurement, in the feature's unit; estimated if `None`.
-    pub(crate) measurement_noise: Option<f64>,
-    /// Standard deviation of the feature's random walk over one typical interval; estimated if `None`.
-    pub(crate) process_noise: Option<f64>,
-    /// The e-folds per age by which a rate may wander over as long again as the series has run.
-    pub(crate) rate_wander: f64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            methods: Method::ALL.to_vec(),
-            particles: 500,
-            seed: 1,
-            measurement_noise: None,
-            process_noise: None,
-            rate_wander: noise::RATE_WANDER,
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-pub(crate) enum Terms {
-    #[serde(rename = "single_exponential")]
-    Single,
-    #[serde(rename = "double_exponential")]
-    Double,
-}
 
 /// The curve chosen on the training data, and the errors that chose it, in percent.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -106,18 +38,6 @@ pub(crate) struct Fit {
     pub(crate) shape: Terms,
     pub(crate) single_mape: f64,
     pub(crate) double_mape: f64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Point {
-    /// The method's estimate of the feature at this position.
-    pub(crate) estimate: f64,
-    pub(crate) rul_s: Quantiles,
-    pub(crate) horizon_s: f64,
-    /// Whether the filter had lost the feature here, and started again.
-    pub(crate) restarted: bool,
-    /// The effective sample size as a share of the particles, for a particle filter.
-    pub(crate) effective_share: Option<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -138,19 +58,6 @@ pub(crate) struct Comparison {
     pub(crate) fit: Fit,
     /// In the order of `Options::methods`.
     pub(crate) tracks: Vec<Track>,
-}
-
-/// One position to forecast from. Time is in training spans and values are in training means, so
-/// that neither unit matters.
-struct Step {
-    position: usize,
-    dt: f64,
-    age: f64,
-    value: f64,
-    noise: Noise,
-    levels: Arc<[f64]>,
-    time_unit_s: f64,
-    value_unit: f64,
 }
 
 /// The methods, trained once. Each further value costs the same, however long the series.

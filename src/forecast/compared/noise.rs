@@ -1,8 +1,7 @@
 //! Noise levels from the series itself, as it arrives.
 
-use std::collections::VecDeque;
-
-use super::Options;
+use super::method::Options;
+use crate::recent::Recent;
 
 /// The longer lag of the variogram, in points.
 const LAG: usize = 8;
@@ -13,8 +12,6 @@ const MEMORY: f64 = 30.0;
 const FLOOR: f64 = 1e-4;
 /// The walk's variance over one interval is at least this share of the measurement's.
 const LEAST_WALK: f64 = 0.01;
-/// Over as long again as the series has run, a rate may wander by this many e-folds per age.
-pub(super) const RATE_WANDER: f64 = 2.0;
 
 /// Standard deviations; those of the walks are over one unit of time.
 #[derive(Debug, Clone, Copy)]
@@ -32,8 +29,7 @@ pub(super) struct Variogram {
     /// The user's variances of a measurement and of the walk.
     given: [Option<f64>; 2],
     rate_wander: f64,
-    /// Up to `LAG` values, the newest first.
-    latest: VecDeque<f64>,
+    latest: Recent<LAG>,
     intervals: usize,
     near: f64,
     far: f64,
@@ -47,7 +43,7 @@ impl Variogram {
             residual: crate::metrics::mse(fitted, values).max(FLOOR * FLOOR),
             given: given.map(|deviation| deviation.map(|d| (d / value_unit).powi(2))),
             rate_wander: options.rate_wander,
-            latest: VecDeque::from([values[0]]),
+            latest: Recent::from_iter([values[0]]),
             intervals: 0,
             near: 0.0,
             far: 0.0,
@@ -59,11 +55,10 @@ impl Variogram {
     pub(super) fn push(&mut self, value: f64) {
         self.intervals += 1;
         let share = 1.0 / MEMORY.min(self.intervals as f64);
-        let (newest, oldest) = (self.latest[0], self.latest[self.latest.len() - 1]);
+        let (oldest, newest) = (self.latest[0], self.latest[self.latest.len() - 1]);
         self.near += share * ((value - newest).powi(2) - self.near);
         self.far += share * ((value - oldest).powi(2) - self.far);
-        self.latest.truncate(LAG - 1);
-        self.latest.push_front(value);
+        self.latest.push(value);
     }
 
     /// The noise at the latest value, which came at `age`.

@@ -5,10 +5,10 @@
 //! and the forecast ends up following the seed. So the particles sample only the rates. Given those
 //! the model is linear, and each particle carries an exact Kalman filter of its amplitudes.
 
-use super::curve::Curve;
+use super::belief::{Belief, Step, prior_deviation, scores};
+use super::curve::{Curve, Terms};
+use super::method::Method;
 use super::noise::Noise;
-use super::tracker::{Belief, prior_deviation, scores};
-use super::{Method, Step, Terms};
 use crate::filter::{Cloud, Error, Filter, Learning, ParticleFilter, Resampler};
 use crate::model::{Model, Random, log_normal_density};
 

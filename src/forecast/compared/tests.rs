@@ -1,4 +1,5 @@
 use super::*;
+use crate::forecast::Quantiles;
 use crate::model::Random;
 
 const PRIOR: FailureLevel = FailureLevel::Uncertain {

@@ -1,33 +1,28 @@
 //! One method following the curve, and extending it to the failure level.
 
-use std::sync::LazyLock;
-
-use super::curve::Curve;
+use super::belief::{Belief, Step};
+use super::curve::{Curve, Terms};
 use super::fit::Sums;
-use super::{HORIZON_AGES, Method, Options, Point, Step, Terms, kalman, particles};
-use crate::filter::Error;
-use crate::forecast::RulDistribution;
+use super::method::{Method, Options};
+use super::{kalman, particles};
+use crate::forecast::{Quantiles, RulDistribution};
 use crate::model::Random;
-use crate::stats::normal_quantile;
 
+/// A forecast looks this many times the age of the series ahead.
+const HORIZON_AGES: f64 = 10.0;
 /// A filter whose estimate is this many deviations from the value has lost it.
 const LOST_DEVIATIONS: f64 = 20.0;
-/// The standard scores repeat after this many mirrored pairs.
-const SCORE_PAIRS: usize = 500;
 
-/// What a filter believes of the curve.
-pub(super) trait Belief: Send {
-    fn follow(&mut self, step: &Step) -> Result<(), Error>;
-
-    /// The curve's present value.
-    fn estimate(&self) -> f64;
-
-    /// Weighted curves that stand for the belief.
-    fn curves(&self) -> Vec<(Curve, f64)>;
-
-    fn effective_share(&self) -> Option<f64> {
-        None
-    }
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Point {
+    /// The method's estimate of the feature at this position.
+    pub(crate) estimate: f64,
+    pub(crate) rul_s: Quantiles,
+    pub(crate) horizon_s: f64,
+    /// Whether the filter had lost the feature here, and started again.
+    pub(crate) restarted: bool,
+    /// The effective sample size as a share of the particles, for a particle filter.
+    pub(crate) effective_share: Option<f64>,
 }
 
 pub(super) struct Tracker {
@@ -89,29 +84,6 @@ impl Tracker {
             (_, Terms::Double) => kalman::start::<4>(method, curve, self.curve, step),
         }
     }
-}
-
-/// Amplitudes are known to within a measurement, and rates to an e-fold per age or to half themselves.
-pub(super) fn prior_deviation(Curve(mean): Curve, step: &Step) -> Curve {
-    Curve(std::array::from_fn(|i| match i % 2 {
-        0 => step.noise.measurement,
-        _ => step.age.recip().max(0.5 * mean[i].abs()),
-    }))
-}
-
-/// Standard normal scores without end, evenly spread and in mirrored pairs. They are the same at
-/// every position and for every seed, which keeps sampling noise out of a forecast's course.
-pub(super) fn scores() -> impl Iterator<Item = [f64; 4]> {
-    // Richtmyer's sequence: the fractional parts of the multiples of the roots of primes.
-    static SCORES: LazyLock<Vec<[f64; 4]>> = LazyLock::new(|| {
-        let point = |i: usize| {
-            [2.0, 3.0, 5.0, 7.0]
-                .map(|prime: f64| normal_quantile((i as f64 * prime.sqrt()).fract()))
-        };
-        let mirrored = |scores: [f64; 4]| [scores, scores.map(|score| -score)];
-        (1..=SCORE_PAIRS).map(point).flat_map(mirrored).collect()
-    });
-    SCORES.iter().copied().cycle()
 }
 
 /// Extends each weighted curve, with its coefficients frozen, to one of the failure levels.

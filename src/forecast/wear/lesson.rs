@@ -7,7 +7,7 @@
 use super::pace::{Law, PacedLife};
 use super::regression::{Case, Example, Examples, FORMS, Regression};
 use super::{FleetRun, LevelKind, Wearing};
-use crate::stats::{median, sort_weighted};
+use crate::stats::{median, sort_weighted, weighted_quantile};
 
 /// A regression competes with these shares of its correction.
 const SHARES: [f64; 3] = [0.0, 0.5, 1.0];
@@ -198,12 +198,7 @@ fn spreads(mut misses: Vec<(f64, f64)>, failures: f64) -> (f64, f64) {
         / total
         / USUAL_ERROR;
     let spread = |share: f64, side: f64| {
-        let mut left = share * total;
-        let end = misses.iter().find(|miss| {
-            left -= miss.1;
-            left <= 0.0
-        });
-        let seen = end.map_or(usual, |end| (side * end.0).max(0.0));
+        let seen = (side * weighted_quantile(&misses, share)).max(0.0);
         let both = (failures * seen + PRIOR_RUNS.0 * usual) / (failures + PRIOR_RUNS.0);
         both.powf(failures / (failures + PRIOR_RUNS.1))
             .max(NARROWEST)

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::stats::weighted_quantile;
+
 /// In the logarithm, so a bin spans 4 %.
 const WIDTH: f64 = 0.04;
 /// Beyond this many bins a value joins a neighbour. They span a factor of 28,000.
@@ -19,9 +21,9 @@ pub(super) struct Histogram {
 
 impl Histogram {
     pub(super) fn add(&mut self, value: f64, weight: f64) {
-        let key = |value: f64| (value / WIDTH).floor();
-        let place = self.bins.partition_point(|bin| key(bin.0) < key(value));
-        let is_known = (self.bins.get(place)).is_some_and(|bin| key(bin.0) == key(value));
+        let (key, number) = ((value / WIDTH).floor(), |bin: &(f64, f64)| bin.0 / WIDTH);
+        let place = self.bins.partition_point(|bin| number(bin) < key);
+        let is_known = (self.bins.get(place)).is_some_and(|bin| number(bin) < key + 1.0);
         if !is_known && self.bins.len() < MOST_BINS {
             return self.bins.insert(place, (value, weight));
         }
@@ -48,12 +50,7 @@ impl Histogram {
 
     /// NaN if it is empty.
     pub(super) fn quantile(&self, share: f64) -> f64 {
-        let mut left = share * self.bins.iter().map(|bin| bin.1).sum::<f64>();
-        let reached = self.bins.iter().find(|bin| {
-            left -= bin.1;
-            left <= 0.0
-        });
-        (reached.or(self.bins.last())).map_or(f64::NAN, |bin| bin.0)
+        weighted_quantile(&self.bins, share)
     }
 }
 

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Band, Margins, Normal, Trust};
 use crate::monitor::clock::Pace;
 use crate::monitor::context::Context;
-use crate::monitor::smoothing::{Recent, latest_median};
+use crate::monitor::smoothing::latest_median;
+use crate::recent::Recent;
 
 /// What is judged is the median of this many readings, which a knock does not move; on a route, of fewer.
 const SMOOTHING: (usize, usize) = (5, 3);
@@ -85,8 +86,7 @@ impl Indicator {
         } else {
             Hold::default()
         };
-        let mut recent = Recent::default();
-        latest.iter().for_each(|&reading| recent.push(reading));
+        let recent = Recent::from_iter(latest.iter().copied());
         Self {
             normal,
             value: recent.median(),

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Normal, STATES};
 use crate::monitor::Moment;
-use crate::monitor::smoothing::{Recent, latest_median};
+use crate::monitor::smoothing::latest_median;
+use crate::recent::Recent;
 
 /// A state is judged by the jump of the rise that it would mean. To that come this share of the
 /// rise itself, and this price for a change to any state but the middle one.
@@ -53,7 +54,8 @@ impl States {
             let change = if is_free { 0.0 } else { CHANGE };
             (rise(state) - self.rise).abs() + SMALL_RISES * rise(state).abs() + change
         };
-        let best = (0..STATES.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+        let costs: [f64; STATES.len()] = std::array::from_fn(cost);
+        let best = (0..STATES.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
         let latest = rise(best.unwrap_or(middle));
         self.present = best;
         self.rises.push(latest);

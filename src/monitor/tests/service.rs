@@ -34,7 +34,8 @@ fn through(
         let Hour(acceleration, velocity, celsius) = hour(k as f64 / DAY as f64);
         let levels =
             [0.3 * acceleration, 1.5 * velocity].map(|level| level * (0.1 * random.normal()).exp());
-        let reading = Measurement::of_named_levels(&gauges, &levels, Duty::default()).unwrap();
+        let levels = gauges.iter().cloned().zip(levels).collect();
+        let reading = Measurement::of_named_levels(levels, Duty::default()).unwrap();
         let reading = reading.with_temperature("housing", celsius + random.normal());
         monitor
             .push_measurement(3600.0 * k as f64, reading)

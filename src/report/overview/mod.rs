@@ -1,15 +1,11 @@
 //! A plant at a glance, for its report and for the page of a watch alike.
 
-mod card;
-
 use maud::{Markup, html};
 
-use super::summary::Machine;
-use super::words::duration;
+use super::ranking::Machine;
 use crate::monitor::State;
+use crate::prose::words::duration;
 use crate::vocabulary::date::Date;
-
-pub(crate) use card::{Card, damage, kind_in_words};
 
 pub(crate) const STYLE: &str = include_str!("overview.css");
 pub(crate) const DUE: &str = "Needs action";
@@ -64,7 +60,7 @@ impl Grade {
     }
 
     pub(crate) fn badge(self) -> Markup {
-        html! { span.badge.(self.name()) { (super::names::capitalized(self.name())) } }
+        html! { span.badge.(self.name()) { (crate::prose::names::capitalized(self.name())) } }
     }
 }
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::diagnosis::Part;
 use crate::pipeline::examination::Examination;
+use crate::prose::names;
 use crate::report::figure::{Axis, Color, Figure, HeatMap, Layer, Panel};
-use crate::report::names;
 use crate::signal::Trace;
 
 pub(in crate::report) const EES: &str = "ees";

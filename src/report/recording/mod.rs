@@ -2,7 +2,6 @@
 
 pub(super) mod figures;
 mod json;
-pub(crate) mod reasons;
 mod statement;
 
 use std::io;
@@ -10,14 +9,14 @@ use std::path::Path;
 
 use maud::html;
 
-use super::page;
 use super::table::{Cell, Table};
-use super::words::{duration, significant};
-use super::{names, replace_figures, write_json};
+use super::{page, replace_figures, write_json};
 use crate::bearing::Fault;
 use crate::diagnosis::DAMAGE;
 use crate::monitor::State;
 use crate::pipeline::examination::{Diagnosed, Examination};
+use crate::prose::names;
+use crate::prose::words::{duration, significant};
 
 pub(crate) use json::json;
 

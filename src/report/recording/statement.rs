@@ -1,14 +1,14 @@
 //! The verdict on one recording, and the sentences under it.
 
-use super::reasons;
 use crate::attention::{AttentionKind, Notice};
 use crate::bearing::Fault;
 use crate::diagnosis::{Basis, CannotJudge, Diagnosis, Family, Symptom};
 use crate::monitor::Velocity;
+use crate::monitor::wording;
 use crate::pipeline::examination::{Diagnosed, Examination};
+use crate::prose::words::{duration, significant};
+use crate::prose::{names, reasons};
 use crate::report::page::{Fact, Statement};
-use crate::report::words::{duration, significant};
-use crate::report::{attention, names};
 
 /// At most this many other channels are listed, so that the verdict stays within one screen.
 const OTHERS_SHOWN: usize = 6;
@@ -35,7 +35,7 @@ pub(super) fn notices(diagnosed: &Diagnosed) -> Vec<Notice> {
             format!(
                 "On channel {}, {}.",
                 number + 1,
-                attention::excessive(&velocity)
+                wording::excessive(&velocity)
             ),
         )
     });

@@ -4,10 +4,10 @@ use crate::forecast::Quantiles;
 use crate::forecast::wear::METHOD;
 use crate::pipeline::{Analysis, Run};
 use crate::plant::installation::Work;
+use crate::prose::names;
+use crate::prose::words::{TimeUnit, percent};
 use crate::report::figure::{Axis, Color, Figure, HeatMap, Layer, Panel};
-use crate::report::names;
 use crate::report::summary::Summary;
-use crate::report::words::{TimeUnit, percent};
 
 pub(super) const FEATURE: &str = "feature";
 pub(super) const WATERFALL: &str = "waterfall";
@@ -23,13 +23,13 @@ pub(super) struct Clock<'a> {
 impl<'a> Clock<'a> {
     pub(super) fn of(run: &'a Run) -> Self {
         Self {
-            unit: TimeUnit::for_span(run.operating_s[run.last()]),
+            unit: TimeUnit::for_span(run.operating_s()[run.last()]),
             run,
         }
     }
 
     pub(super) fn at(&self, position: usize) -> f64 {
-        self.unit.of(self.run.operating_s[position])
+        self.unit.of(self.run.operating_s()[position])
     }
 
     pub(super) fn axis(&self) -> Axis {
@@ -54,7 +54,7 @@ impl<'a> Clock<'a> {
 
     /// The true remaining life from a position on, with its ±20 % cone, if the run failed.
     pub(super) fn truth(&self, analysis: &Analysis, start: usize) -> Vec<Layer> {
-        if !analysis.failed {
+        if !analysis.has_failed() {
             return Vec::new();
         }
         let truths = || {
@@ -96,29 +96,32 @@ impl<'a> Clock<'a> {
 
     fn onset(&self, analysis: &Analysis) -> Option<Layer> {
         Some(
-            Layer::vertical(self.at(analysis.status().onset?.position))
+            Layer::vertical(self.at(analysis.run.status().onset?.position))
                 .dashed()
                 .label("Onset"),
         )
     }
 }
 
-pub(super) fn feature_axis(Analysis { run, followed, .. }: &Analysis) -> Axis {
-    match run.rig().and_then(|rig| rig.orders.impact_order(*followed)) {
+pub(super) fn feature_axis(Analysis { run, .. }: &Analysis) -> Axis {
+    match run
+        .rig()
+        .and_then(|rig| rig.orders.impact_order(run.followed()))
+    {
         Some(_) => Axis::new("Sum of harmonics (coherence)"),
         None => rms_axis(run),
     }
 }
 
 fn rms_axis(run: &Run) -> Axis {
-    let unit = names::unit(run.channels[run.status().channel].1);
+    let unit = names::unit(run.channels()[run.status().channel].1);
     Axis::new(format!("RMS ({unit})"))
 }
 
 pub(super) fn feature(analysis: &Analysis, summary: &Summary) -> Figure {
     let (clock, (raw, smoothed), feature) = (
         Clock::of(&analysis.run),
-        analysis.feature(),
+        analysis.run.followed_feature(),
         &summary.feature,
     );
     let failure = if summary.settings.threshold.is_some() {
@@ -166,7 +169,7 @@ pub(super) fn waterfall(analysis: &Analysis) -> Option<Figure> {
             .alpha_max_hz()
             .filter(|_| analysis.run.last() > 0)?,
     );
-    let (run, channel) = (&analysis.run, analysis.status().channel);
+    let (run, channel) = (&analysis.run, analysis.run.status().channel);
     let clock = Clock::of(run);
     let profile =
         |position: usize| Some(&run.signal(position, channel)?.waveform.as_ref()?.profile);
@@ -235,7 +238,7 @@ pub(super) fn forecast(analysis: &Analysis) -> Option<Figure> {
 }
 
 pub(super) fn risk(analysis: &Analysis, summary: &Summary) -> Option<Figure> {
-    let (forecast, plan) = (analysis.status().forecast?, summary.now.plan.as_ref()?);
+    let (forecast, plan) = (analysis.run.status().forecast?, summary.now.plan.as_ref()?);
     let span_s = forecast
         .rul_s
         .p95

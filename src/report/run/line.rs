@@ -8,7 +8,8 @@ use crate::bearing::Fault;
 use crate::forecast::Quantiles;
 use crate::monitor::{Monitor, State, Status};
 use crate::pipeline::FORMAT;
-use crate::report::{attention, names};
+use crate::prose::names;
+use crate::report::attention;
 
 /// What is known at one snapshot.
 #[derive(Serialize, Deserialize)]

@@ -5,10 +5,10 @@ use crate::forecast::compared::{Method, Point};
 use crate::forecast::{Quantiles, wear};
 use crate::pipeline::Analysis;
 use crate::pipeline::comparison::Protocol;
+use crate::prose::words::{duration, percent, significant};
 use crate::report::figure::{Axis, Color, Figure, Layer, Panel, robust_range};
 use crate::report::summary::Summary;
 use crate::report::table::{Cell, Table};
-use crate::report::words::{duration, percent, significant};
 
 pub(super) const TRACKING: &str = "tracking";
 pub(super) const RUL: &str = "rul";
@@ -48,11 +48,8 @@ fn scores(summary: &Summary) -> Table {
     table
 }
 
-fn latest(
-    Analysis {
-        run, comparison, ..
-    }: &Analysis,
-) -> Option<Table> {
+fn latest(analysis: &Analysis) -> Option<Table> {
+    let (run, comparison) = (&analysis.run, analysis.comparison());
     let now = |method: Method| {
         let (_, point) = comparison
             .points(Protocol::Online, method)
@@ -89,7 +86,7 @@ fn series<T: Copy>(
     value: impl Fn(&Point) -> T,
 ) -> Vec<(f64, T)> {
     let clock = Clock::of(&analysis.run);
-    let stretches = analysis.comparison.stretches(protocol);
+    let stretches = analysis.comparison().stretches(protocol);
     let points = stretches.flat_map(|stretch| {
         let points = stretch
             .points(method)
@@ -105,7 +102,7 @@ fn styled(layer: Layer, method: &str) -> Layer {
 
 pub(super) fn tracking(analysis: &Analysis) -> Option<Figure> {
     let stretch = analysis
-        .comparison
+        .comparison()
         .stretches(Protocol::Online)
         .last()
         .filter(|stretch| stretch.feature.len() == analysis.run.statuses.len())?;
@@ -142,7 +139,7 @@ pub(super) fn tracking(analysis: &Analysis) -> Option<Figure> {
 
 /// A panel for each method, so that each interval can be seen, and a column for each protocol.
 pub(super) fn rul(analysis: &Analysis) -> Option<Figure> {
-    let (run, comparison) = (&analysis.run, &analysis.comparison);
+    let (run, comparison) = (&analysis.run, analysis.comparison());
     let protocols: Vec<Protocol> = [Protocol::Online, Protocol::Paper]
         .into_iter()
         .filter(|&protocol| comparison.stretches(protocol).next().is_some())
@@ -156,10 +153,10 @@ pub(super) fn rul(analysis: &Analysis) -> Option<Figure> {
     let top = 2.5
         * clock
             .unit
-            .of(run.remaining_s(start).max(if analysis.failed {
+            .of(run.remaining_s(start).max(if analysis.has_failed() {
                 0.0
             } else {
-                run.operating_s[run.last()] / 2.0
+                run.operating_s()[run.last()] / 2.0
             }));
     let panel = |method: Method, protocol: Protocol| {
         let quantiles = series(analysis, protocol, method, [f64::NAN; 3], |point| {

@@ -4,13 +4,13 @@ mod figures;
 mod line;
 mod methods;
 mod statement;
-mod tables;
 
 use std::io;
 use std::path::Path;
 
 use maud::html;
 
+use super::csv::Csv;
 use super::figure::{Drawn, Figure};
 use super::recording::{
     self,
@@ -18,14 +18,16 @@ use super::recording::{
 };
 use super::summary::{Assessment, Summary};
 use super::table::{Cell, Table};
+use super::tables::Tables;
 use super::trend::{self, Trend};
-use super::words::{percent, plural, significant};
-use super::{Presentation, names, page, replace_figures, write_json};
-use crate::pipeline::Analysis;
+use super::{Presentation, page, replace_figures, write_json};
+use crate::pipeline::comparison::Comparison;
+use crate::pipeline::{Analysis, Outline};
+use crate::prose::names;
+use crate::prose::words::{percent, plural, significant};
 
 pub(crate) use line::Line;
 pub(crate) use statement::{forecast, life};
-pub(crate) use tables::Tables;
 
 const FIGURES: [&str; 9] = [
     trend::NAME,
@@ -65,7 +67,7 @@ pub(crate) fn text(summary: &Summary) -> String {
                     format!(
                         "{} of {count} held the truth; the median erred by {} on average.",
                         percent(scores.coverage),
-                        super::words::duration(scores.mae)
+                        crate::prose::words::duration(scores.mae)
                     ),
                 )
             }),
@@ -111,28 +113,37 @@ pub(crate) fn write(
     shown: Presentation,
     out: &Path,
 ) -> io::Result<()> {
+    if !shown.drawn {
+        return write_undrawn(&analysis.run, analysis.compared(), summary, out);
+    }
+    let comparison = analysis.comparison();
     let (tables, drawn) = rayon::join(
-        || {
-            (Tables::of(analysis).files().iter())
-                .try_for_each(|(name, table)| table.write_csv(&out.join(name)))
-        },
-        || {
-            replace_figures(
-                &if shown.drawn {
-                    all_figures(analysis, summary)
-                } else {
-                    Vec::new()
-                },
-                &FIGURES,
-                out,
-            )
-        },
+        || write_tables(&analysis.run, Some(comparison), out),
+        || replace_figures(&all_figures(analysis, summary), &FIGURES, out),
     );
     let drawn = tables.and(drawn)?;
     page::replace(out, shown, || {
         body(analysis, summary, &drawn, shown.command)
     })?;
     write_summary(summary, out)
+}
+
+/// Also removes the plots and the page of an earlier run.
+pub(crate) fn write_undrawn(
+    run: &Outline,
+    comparison: Option<&Comparison>,
+    summary: &Summary,
+    out: &Path,
+) -> io::Result<()> {
+    write_tables(run, comparison, out)?;
+    replace_figures(&[], &FIGURES, out)?;
+    page::remove(out)?;
+    write_summary(summary, out)
+}
+
+fn write_tables(run: &Outline, comparison: Option<&Comparison>, out: &Path) -> io::Result<()> {
+    let tables = Tables::<Csv>::of(run, comparison);
+    (tables.files().iter()).try_for_each(|(name, table)| table.write(&out.join(name)))
 }
 
 pub(crate) fn write_summary(summary: &Summary, out: &Path) -> io::Result<()> {

@@ -3,11 +3,12 @@
 use crate::attention::AttentionKind;
 use crate::bearing::Fault;
 use crate::forecast::Quantiles;
+use crate::monitor::wording;
 use crate::monitor::{Role, State};
+use crate::prose::names;
+use crate::prose::words::{duration, percent, plural};
 use crate::report::page::{Fact, Statement};
 use crate::report::summary::{Assessment, DatedMoment, LevelSource, Plan, Summary};
-use crate::report::words::{duration, percent, plural};
-use crate::report::{attention, names};
 use crate::vocabulary::date::Date;
 
 /// A statement lists this many attentions; the page has the others further down.
@@ -66,7 +67,7 @@ pub(super) fn of(summary: &Summary) -> Statement {
     }
     facts.extend(
         now.velocity
-            .map(|velocity| ("Velocity", format!("{}.", attention::velocity(&velocity)))),
+            .map(|velocity| ("Velocity", format!("{}.", wording::velocity(&velocity)))),
     );
     facts.extend(now.ended_alarms.last().map(|last| {
         let how = if last.replaced {

@@ -1,6 +1,5 @@
 //! The predictions for several assets of one table.
 
-use std::collections::HashSet;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -9,9 +8,7 @@ use super::text::{length, moment};
 use crate::order::sort_by_number;
 use crate::predict::Status;
 use crate::predict::command::Prediction;
-
-/// Longer names are cut, to stay within what file systems allow.
-const LONGEST_FOLDER: usize = 60;
+use crate::report::folders::{Folders, Spelling};
 
 pub(crate) struct Asset {
     pub(crate) name: String,
@@ -22,29 +19,11 @@ pub(crate) struct Asset {
 
 /// The most urgent first, and those without a prediction last.
 pub(crate) fn rank(outcomes: Vec<(String, Result<Prediction, String>)>) -> Vec<Asset> {
-    let mut taken = HashSet::new();
-    let asset = |(name, outcome): (String, _)| {
-        let safe = |c: char| {
-            if c.is_alphanumeric() || c == '-' {
-                c
-            } else {
-                '_'
-            }
-        };
-        let stem: String = name.chars().take(LONGEST_FOLDER).map(safe).collect();
-        let mut folder = stem.clone();
-        for number in 2.. {
-            // Some file systems ignore case.
-            if taken.insert(folder.to_lowercase()) {
-                break;
-            }
-            folder = format!("{stem}-{number}");
-        }
-        Asset {
-            name,
-            folder,
-            outcome,
-        }
+    let mut folders = Folders::new(Spelling::Plain, &[]);
+    let asset = |(name, outcome): (String, _)| Asset {
+        folder: folders.claim(&name),
+        name,
+        outcome,
     };
     let mut assets: Vec<Asset> = outcomes.into_iter().map(asset).collect();
     let end = |asset: &Asset| match &asset.outcome {

@@ -3,8 +3,8 @@
 use crate::forecast::trend::Band;
 use crate::predict::Status;
 use crate::predict::command::Prediction;
+use crate::prose::words::TimeUnit;
 use crate::report::figure::{Axis, Color, Figure, Layer, Panel};
-use crate::report::words::TimeUnit;
 
 /// More readings than this are thinned for drawing.
 const MOST_DOTS: usize = 3000;

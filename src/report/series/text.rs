@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::predict::Status;
 use crate::predict::command::{FilterName, ModelName, Prediction, Series};
-use crate::report::words::{self, percent, plural, significant};
+use crate::prose::words::{self, percent, plural, significant};
 use crate::vocabulary::date::{Date, Zone};
 
 /// A shape or a cause less likely than this is not named.

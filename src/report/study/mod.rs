@@ -13,8 +13,8 @@ use serde_json::{Value, json};
 
 use super::figure::{self, Color, Figure, Layer};
 use super::table::{Cell, Table};
-use super::words::{plural, significant};
 use super::write_json;
+use crate::prose::words::{plural, significant};
 use crate::study::{Estimate, Row, Section, Study};
 
 const NOTE_WIDTH: usize = 100;

@@ -1,6 +1,5 @@
 //! The part of summary.json that the monitor knows by itself, at a cost that does not grow with the run.
 
-use jiff::SignedDuration;
 use serde::{Deserialize, Serialize};
 
 use crate::attention::{Condition, Notice};
@@ -8,7 +7,7 @@ use crate::bearing::Fault;
 use crate::forecast::Quantiles;
 use crate::monitor::{Alarm, Attention, BearingStatus, Moment, Monitor, Role, State, Velocity};
 use crate::report::attention::notice;
-use crate::vocabulary::date::Date;
+use crate::vocabulary::date::{Date, later};
 
 /// With this many of the latest files skipped, `outdated_by` tells their number.
 const OUTDATED: usize = 3;
@@ -118,12 +117,6 @@ pub(crate) struct EndedAlarm {
     pub(crate) raised: DatedMoment,
     pub(crate) ended: DatedMoment,
     pub(crate) replaced: bool,
-}
-
-pub(crate) fn later(date: Option<Date>, time_s: Option<f64>) -> Option<Date> {
-    date?
-        .checked_add(SignedDuration::try_from_secs_f64(time_s?.round()).ok()?)
-        .ok()
 }
 
 impl DatedMoment {

@@ -1,25 +1,22 @@
 //! The results of an analysis as summary.json holds them.
 
 mod assessment;
-mod plant;
 
 use serde::Serialize;
 
-use crate::bearing::Fault;
 use crate::folders::snapshot::PassedOver;
 use crate::folders::timing::Timing;
 use crate::forecast::compared::{Fit, Method};
 use crate::forecast::wear;
 use crate::metrics::{Scores, mape};
 use crate::monitor::{Rule, paper};
-use crate::pipeline::comparison::Protocol;
-use crate::pipeline::{Analysis, FORMAT, Options, feature_name, quality};
+use crate::pipeline::comparison::{Comparison, Protocol};
+use crate::pipeline::{Analysis, FORMAT, Options, Outline, feature_name, quality};
 use crate::plant::rig::Rig;
 
-pub(crate) use assessment::{Assessment, DatedMoment, later};
+pub(crate) use assessment::{Assessment, DatedMoment};
 #[cfg(feature = "cli")]
 pub(crate) use assessment::{BearingSummary, LevelSource, Plan};
-pub(crate) use plant::{Machine, Plant, folder_for};
 
 #[derive(Serialize)]
 pub(crate) struct Summary {
@@ -92,39 +89,44 @@ pub(crate) struct UsedSettings {
 }
 
 impl Summary {
-    pub(crate) fn of(analysis: &Analysis, options: &Options) -> Self {
-        let (run, settings) = (&analysis.run, &options.settings);
-        let (last, spectrum) = (run.last(), &settings.spectrum);
+    pub(crate) fn of(analysis: &Analysis) -> Self {
+        let mut summary = Self::of_outline(&analysis.run, analysis.compared(), &analysis.options);
+        summary.settings.window = (analysis.evidence.as_ref()).map(|one| one.examination.window);
+        summary
+    }
+
+    pub(crate) fn of_outline(
+        run: &Outline,
+        comparison: Option<&Comparison>,
+        options: &Options,
+    ) -> Self {
+        let (settings, failed) = (&options.settings, run.has_failed(options));
+        let spectrum = &settings.spectrum;
         let skipped = run.skipped.iter().map(|skipped| SkippedFile {
-            file: run.listing.snapshots[skipped.index].name.clone(),
+            file: run.name(skipped.index).to_owned(),
             reason: skipped.reason.to_string(),
             index: skipped.index,
             standstill: skipped.reason.is_standstill(),
         });
-        let clipped = (0..=last).filter(|&position| {
-            run.statuses[position]
-                .channels
-                .iter()
-                .any(|one| one.clipped)
-        });
+        let comparison = match comparison {
+            Some(comparison) => comparison,
+            None => &Comparison::of_fit(run, options),
+        };
+        let clipped = run.usable.clipped.iter();
         Self {
             format: FORMAT,
-            now: Assessment::of(
-                &run.monitor,
-                &|index| run.listing.snapshots[index].name.clone(),
-                None,
-            ),
+            now: Assessment::of(&run.monitor, &|index| run.name(index).to_owned(), None),
             skipped: skipped.collect(),
             method: wear::METHOD,
-            scores: if analysis.failed {
-                scores(analysis)
+            scores: if failed {
+                scores(run, comparison)
             } else {
                 Vec::new()
             },
-            failed: analysis.failed,
-            feature: feature(analysis),
+            failed,
+            feature: feature(run, comparison),
             clipped: clipped
-                .map(|position| run.file(position).to_owned())
+                .map(|&position| run.file(position).to_owned())
                 .collect(),
             understood: run.listing.understood.clone(),
             passed_over: run.listing.passed_over.clone(),
@@ -133,10 +135,7 @@ impl Summary {
             timing: run.listing.timing,
             settings: UsedSettings {
                 version: env!("CARGO_PKG_VERSION"),
-                window: analysis
-                    .evidence
-                    .as_ref()
-                    .map(|evidence| evidence.examination.window),
+                window: None,
                 alpha_max_hz: run.alpha_max_hz(),
                 band_hz: spectrum.band_hz,
                 harmonics: spectrum.harmonics,
@@ -149,15 +148,14 @@ impl Summary {
     }
 }
 
-fn feature(analysis: &Analysis) -> Feature {
-    let (run, (_, smoothed)) = (&analysis.run, analysis.feature());
-    let current = analysis
-        .comparison
+fn feature(run: &Outline, comparison: &Comparison) -> Feature {
+    let (_, smoothed) = run.followed_feature();
+    let current = comparison
         .stretches(Protocol::Online)
         .find(|stretch| stretch.feature == smoothed);
     let reference = paper::reference(&smoothed);
     Feature {
-        name: run.rig().map_or("rms", |_| feature_name(analysis.followed)),
+        name: run.rig().map_or("rms", |_| feature_name(run.followed())),
         latest: smoothed[run.last()],
         reference,
         onset_threshold: paper::ONSET_FACTOR * reference,
@@ -170,25 +168,17 @@ fn feature(analysis: &Analysis) -> Feature {
         }),
         failure_level: current.map(|stretch| stretch.failure_level),
         monotonicity: quality::monotonicity(&smoothed),
-        trendability: quality::trendability(&run.operating_s, &smoothed),
+        trendability: quality::trendability(run.operating_s(), &smoothed),
         fit: current.map(|stretch| stretch.fit),
     }
 }
 
 /// The headline method is scored where the others are, from the alarm on.
-fn scores(
-    Analysis {
-        run, comparison, ..
-    }: &Analysis,
-) -> Vec<Score> {
-    let alarmed = (0..=run.last()).filter(|&position| run.statuses[position].fault != Fault::None);
-    let outcomes = alarmed.filter_map(|position| {
-        let forecast = run.statuses[position].forecast?;
-        Some(
-            forecast
-                .rul_s
-                .against(run.remaining_s(position), forecast.reach_s),
-        )
+fn scores(run: &Outline, comparison: &Comparison) -> Vec<Score> {
+    let alarmed = run.usable.headlines.iter().filter(|one| one.is_of_damage);
+    let outcomes = alarmed.map(|one| {
+        one.rul_s
+            .against(run.remaining_s(one.position), one.reach_s)
     });
     let headline = Scores::of(outcomes).map(|scores| Score {
         protocol: Protocol::Online,

@@ -6,10 +6,10 @@ use crate::monitor::State;
 use crate::order::sort_by_number;
 use crate::pipeline::Run;
 use crate::plant::installation::Event;
+use crate::prose::names;
+use crate::prose::words::TimeUnit;
 use crate::report::figure::{Axis, Color, Figure, Layer, Panel};
-use crate::report::names;
 use crate::report::summary::BearingSummary;
-use crate::report::words::TimeUnit;
 use crate::vocabulary::label::words;
 
 pub(crate) const NAME: &str = "trend";

@@ -6,12 +6,11 @@ mod spectra;
 
 use serde::{Deserialize, Serialize};
 
-use super::names;
-use super::summary::later;
 use crate::monitor::{Attention, Measurement, Monitor, Skip, State, Status};
 use crate::pipeline::Run;
 use crate::plant::installation::{Event, ZoneLimits};
-use crate::vocabulary::date::Date;
+use crate::prose::names;
+use crate::vocabulary::date::{Date, later};
 use crate::vocabulary::unit::Unit;
 
 pub(crate) use figure::{NAME, Trend, event, event_name};
@@ -91,8 +90,8 @@ impl Mark {
 
     /// One for each snapshot, usable or not.
     pub(crate) fn all_of(run: &Run) -> Vec<Self> {
-        let mut usable = run.indices.iter().zip(&run.measurements).peekable();
-        let snapshots = run.listing.snapshots.iter().zip(run.all_statuses());
+        let mut usable = run.usable.indices.iter().zip(&run.measurements).peekable();
+        let snapshots = run.snapshots.iter().zip(run.all_statuses());
         let mut marks = Vec::new();
         for (index, (snapshot, status)) in snapshots.enumerate() {
             let measurement = usable.next_if(|(own, _)| **own == index);

@@ -3,15 +3,18 @@
 use maud::{Markup, html};
 use serde::{Deserialize, Serialize};
 
-use super::{Mark, Subject, Value};
+use super::{Mark, Subject};
 use crate::order::sort_by_number;
-use crate::report::words::{duration, significant};
+use crate::prose::words::{duration, significant};
 
 const SIZE: (f32, f32) = (168.0, 40.0);
 /// Room for the dot at the end.
 const MARGIN: f32 = 4.0;
 /// A level counts as normal until it is so many times under its band, or over it.
 const LEEWAY: (f32, f32) = (1.5, 1.1);
+
+/// A time, the level then, and the band with its limit.
+type Level = (f64, f32, Option<[f32; 3]>);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sketch {
@@ -29,16 +32,22 @@ impl Sketch {
     pub(crate) const SPAN_S: f64 = 30.0 * 86_400.0;
     pub(crate) const STEPS: usize = 56;
 
-    /// Each step shows the median of its readings.
     pub(crate) fn of(marks: &[Mark], subject: &Subject, channel: usize) -> Option<Self> {
-        let reading = |mark: &Mark| Some((mark.time_s, *mark.value(channel)?));
-        let mut readings: Vec<(f64, Value)> = marks.iter().filter_map(reading).collect();
-        // The last readings before a stop are often those of the run-down.
-        let ran = |(_, value): &(f64, Value)| {
-            value
-                .band
-                .is_none_or(|band| value.level >= band[0] / LEEWAY.0)
+        let reading = |mark: &Mark| {
+            mark.value(channel)
+                .map(|one| (mark.time_s, one.level, one.band))
         };
+        Self::of_levels(marks.iter().filter_map(reading).collect(), subject, channel)
+    }
+
+    /// Each step shows the median of its readings.
+    pub(crate) fn of_levels(
+        mut readings: Vec<Level>,
+        subject: &Subject,
+        channel: usize,
+    ) -> Option<Self> {
+        // The last readings before a stop are often those of the run-down.
+        let ran = |&(_, level, band): &Level| band.is_none_or(|band| level >= band[0] / LEEWAY.0);
         if let Some(last) = readings.iter().rposition(ran).filter(|_| subject.stands) {
             readings.truncate(last + 1);
         }
@@ -47,14 +56,14 @@ impl Sketch {
         let span_s = latest.0 - readings.first().unwrap_or(&latest).0;
         let share = |time_s: f64| 1.0 - (latest.0 - time_s) / span_s.max(f64::MIN_POSITIVE);
         let step = |time_s: f64| (share(time_s) * Self::STEPS as f64) as usize;
-        let median = |close: &mut [(f64, Value)]| {
-            sort_by_number(close, |one| one.1.level.into());
+        let median = |close: &mut [Level]| {
+            sort_by_number(close, |one| one.1.into());
             close[close.len() / 2]
         };
         let medians = readings
             .chunk_by_mut(|a, b| step(a.0) == step(b.0))
             .map(median);
-        let point = |(time_s, value): (f64, Value)| (share(time_s) as f32, value.level, value.band);
+        let point = |(time_s, level, band): Level| (share(time_s) as f32, level, band);
         Some(Self {
             name: subject.name(channel),
             unit: subject

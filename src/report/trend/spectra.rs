@@ -2,8 +2,8 @@
 
 use crate::bearing::Fault;
 use crate::monitor::{Measurement, Measurer};
+use crate::prose::names;
 use crate::report::figure::{Axis, Color, Figure, Layer, Panel};
-use crate::report::names;
 
 use super::Subject;
 

@@ -94,8 +94,8 @@ fn feature(run: &Run) -> anyhow::Result<(Vec<f64>, Option<&'static Printed>)> {
     let printed = PRINTED.iter().find(|printed| {
         data_set == Some(printed.data_set)
             && run.listing.failed
-            && run.channels.len() == printed.channels
-            && run.follows(printed.channel)
+            && run.channels().len() == printed.channels
+            && run.readings(printed.channel).next().is_some()
     });
     if let Some(printed) = printed {
         return Ok((run.feature(printed.channel, printed.fault), Some(printed)));
@@ -109,7 +109,7 @@ fn feature(run: &Run) -> anyhow::Result<(Vec<f64>, Option<&'static Printed>)> {
 /// The last usable snapshot of `run` is taken as the failure.
 pub(crate) fn run(run: &Run, settings: &Settings) -> anyhow::Result<Study<Plots>> {
     let (raw, printed) = feature(run)?;
-    on_series(&run.operating_s, raw, printed, settings)
+    on_series(run.operating_s(), raw, printed, settings)
 }
 
 fn on_series(

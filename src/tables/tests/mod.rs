@@ -49,12 +49,12 @@ fn readings(levels: &Levels) -> Result<Vec<String>, ReadError> {
     let mut all = Vec::new();
     for (place, name) in levels.names().enumerate() {
         let machine = name.map(str::to_owned);
-        levels.readings(place, &mut |reading, _| {
+        levels.readings(place)?.all(&mut |reading, _| {
             all.push(in_words(&Reading {
                 machine: machine.clone(),
                 ..reading
             }))
-        })?;
+        });
     }
     Ok(all)
 }

@@ -1,13 +1,14 @@
 //! Noticing new and changed files by polling, which works on network shares too.
 //!
-//! An idle folder costs a few `stat` calls. Only when its own time has changed are its names read,
-//! and only the new files are then looked at.
+//! An idle folder costs a few `stat` calls. Only when its own time has changed are its new names
+//! sought, and only those files are then looked at.
 
-use std::collections::{HashMap, HashSet};
-use std::hash::{BuildHasher, RandomState};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
+use super::clock::{Mark, mark};
+use super::names::Names;
 use crate::folders::snapshot::Snapshot;
 use crate::order::sort_by;
 use crate::pipeline::Stamp;
@@ -19,9 +20,6 @@ const RELIST: (Duration, u32) = (Duration::from_secs(60), 500);
 const RELIST_TREE: u32 = 100;
 /// With more new names than this, listing everything is as quick.
 const MOST_NAMES: usize = 500;
-/// A tick of a file system's clock, if its times are whole milliseconds and if they are finer.
-const COARSE_TICK: Duration = Duration::from_secs(2);
-const FINE_TICK: Duration = Duration::from_millis(10);
 
 /// What has to be listed.
 #[derive(Clone, PartialEq)]
@@ -30,49 +28,10 @@ pub(super) enum Scope {
     All,
 }
 
-pub(in crate::watch) type Mark = Option<(SystemTime, u64)>;
-
-pub(in crate::watch) fn mark(path: &Path) -> Mark {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
-}
-
-/// Tells whether a folder's names may have changed.
-#[derive(Default)]
-pub(in crate::watch) struct FolderClock {
-    mark: Option<Mark>,
-    /// A second change within one tick of the file system's clock leaves the time as it is.
-    recheck: Option<Instant>,
-}
-
-impl FolderClock {
-    pub(in crate::watch) fn has_changed(&mut self, folder: &Path) -> bool {
-        let now = mark(folder);
-        if self.mark.replace(now) == Some(now) {
-            return self.recheck.take_if(|at| *at <= Instant::now()).is_some();
-        }
-        let since = |time: SystemTime| {
-            time.duration_since(SystemTime::UNIX_EPOCH)
-                .unwrap_or_default()
-        };
-        let is_coarse = now.is_none_or(|(time, _)| since(time).subsec_nanos() % 1_000_000 == 0);
-        let tick = if is_coarse { COARSE_TICK } else { FINE_TICK };
-        // A share's clock may be far from ours, so a coarse time is never taken as old.
-        let is_old = !is_coarse
-            && now
-                .and_then(|(time, _)| time.elapsed().ok())
-                .is_some_and(|age| age > tick);
-        self.recheck = (!is_old).then(|| Instant::now() + tick);
-        true
-    }
-}
-
 pub(super) struct Lookout {
     folder: PathBuf,
     is_tree: bool,
-    clock: FolderClock,
-    hasher: RandomState,
-    names: HashSet<u64>,
+    names: Names,
     /// The files whose change calls for listing everything, and the newest snapshot.
     guides: Vec<(PathBuf, Mark)>,
     newest: Option<(String, Mark)>,
@@ -127,9 +86,7 @@ impl Lookout {
         Self {
             folder: folder.to_owned(),
             is_tree,
-            clock: FolderClock::default(),
-            hasher: RandomState::new(),
-            names: HashSet::new(),
+            names: Names::default(),
             guides: Vec::new(),
             newest: None,
             oldest: None,
@@ -166,8 +123,8 @@ impl Lookout {
 
     /// What to list now, if anything. `newest` is the latest snapshot, which may still grow.
     pub(super) fn look(&mut self, newest: Option<&str>) -> Option<Scope> {
-        if !self.is_tree && self.clock.has_changed(&self.folder) {
-            let new = self.new_names();
+        if !self.is_tree {
+            let new = self.names.new_in(&self.folder);
             self.want(new);
         }
         let now = newest.map(|name| (name.to_owned(), mark(&self.folder.join(name))));
@@ -208,6 +165,9 @@ impl Lookout {
     }
 
     fn want(&mut self, mut names: Vec<String>) {
+        if names.is_empty() {
+            return;
+        }
         match self.wanted.take() {
             Some(Scope::All) => return self.wanted = Some(Scope::All),
             Some(Scope::Names(earlier)) => names.extend(earlier),
@@ -215,27 +175,9 @@ impl Lookout {
         }
         sort_by(&mut names, Ord::cmp);
         names.dedup();
-        self.wanted = match names.len() {
-            0 => None,
-            1..=MOST_NAMES => Some(Scope::Names(names)),
-            _ => Some(Scope::All),
-        };
-    }
-
-    /// A folder that cannot be read has no new names; its next listing says why.
-    fn new_names(&mut self) -> Vec<String> {
-        let (mut new, mut present) = (Vec::new(), Vec::with_capacity(self.names.len()));
-        for entry in self.folder.read_dir().into_iter().flatten().flatten() {
-            let name = entry.file_name();
-            let hash = self.hasher.hash_one(name.as_encoded_bytes());
-            present.push(hash);
-            if self.names.insert(hash) {
-                new.push(name.to_string_lossy().into_owned());
-            }
-        }
-        if present.len() < self.names.len() {
-            self.names = present.into_iter().collect();
-        }
-        new
+        self.wanted = Some(match names.len() {
+            ..=MOST_NAMES => Scope::Names(names),
+            _ => Scope::All,
+        });
     }
 }

@@ -2,9 +2,12 @@
 
 mod arrivals;
 mod bookmark;
+mod clock;
 mod facts;
 mod identity;
 mod lookout;
+mod names;
+mod subscription;
 mod taking;
 
 use std::collections::HashSet;
@@ -23,7 +26,7 @@ use crate::plant::error::InputError;
 use arrivals::Arrival;
 use bookmark::Bookmark;
 pub(super) use identity::{folder_key, home_of};
-pub(super) use lookout::{FolderClock, Mark, mark};
+pub(super) use clock::{FolderClock, Mark, mark};
 use lookout::{Lookout, Scope};
 
 /// A backlog is stored this many files at a time, so that a kill loses little work.

@@ -11,8 +11,7 @@ use crate::monitor::{Measurer, State};
 use crate::pipeline;
 use crate::plant::installation::Installation;
 use crate::plant::rig::Rig;
-use crate::report::summary::later;
-use crate::vocabulary::date::Date;
+use crate::vocabulary::date::{Date, later};
 
 /// The way by which readings come.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

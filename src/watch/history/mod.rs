@@ -80,6 +80,14 @@ pub(crate) struct History {
 }
 
 impl History {
+    /// Whether the file begins as SQLite's do.
+    pub(crate) fn is_at(path: &Path) -> bool {
+        const SIGNATURE: &[u8] = b"SQLite format 3";
+        let mut start = [0; SIGNATURE.len()];
+        let read = || std::io::Read::read_exact(&mut std::fs::File::open(path)?, &mut start);
+        path.is_file().then(read).is_some_and(|read| read.is_ok()) && start == SIGNATURE
+    }
+
     pub(crate) fn open(path: &Path) -> Result<Self, HistoryError> {
         Self::open_as(path, false)
     }

@@ -105,7 +105,7 @@ impl Basis {
             .map(planned)
             .collect();
         sort_by_number(&mut events, |event| event.0);
-        let blank = recipe.run(Vec::new(), samples)?.monitor;
+        let blank = recipe.run(Vec::new(), samples)?.outline.monitor;
         // A saved monitor ends with its checksum.
         let own = blank
             .save()
@@ -138,9 +138,9 @@ impl Basis {
             monitor.record(*time_s, *event, bearing.as_deref());
         }
         // Each stored reading has its number, also one that the monitor refuses.
-        if let Err(error) = monitor.push_record(kept.time_s, kept.record.clone()) {
+        if let Err(error) = monitor.push_record(kept.time_s, &kept.record) {
             let time_s = monitor.latest_s().unwrap_or(0.0).max(kept.time_s);
-            let _ = monitor.push_record(time_s, Err(Skip::Unreadable(error.to_string())));
+            let _ = monitor.push_record(time_s, &Err(Skip::Unreadable(error.to_string())));
         }
     }
 }

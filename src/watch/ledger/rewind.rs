@@ -4,7 +4,7 @@ use super::{Basis, Ledger};
 use crate::monitor::Monitor;
 use crate::order::sort_by_number;
 use crate::pipeline::Options;
-use crate::report::summary::later;
+use crate::vocabulary::date::later;
 use crate::watch::Error;
 use crate::watch::history::{Checkpoint, History, Kept};
 

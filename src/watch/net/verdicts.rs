@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::broker::{Link, Session, cause};
 use super::topics::VerdictTopic;
-use crate::report::summary::Machine;
+use crate::report::ranking::Machine;
 use crate::watch::history::Alarm;
 use crate::watch::view::View;
 

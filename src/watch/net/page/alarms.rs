@@ -12,8 +12,9 @@ use super::{case, dialogs};
 use crate::bearing::Fault;
 use crate::monitor::State as Health;
 use crate::order::sort_by;
-use crate::report::names::{capitalized, damage};
-use crate::report::overview::{Grade, kind_in_words, moment};
+use crate::prose::names::{capitalized, damage};
+use crate::report::card::kind_in_words;
+use crate::report::overview::{Grade, moment};
 use crate::report::table::{Cell, Table};
 use crate::watch::history::{Alarm, AlarmFilter, HistoryError, Location, Remark};
 use crate::watch::net::api::{Answer, Shared};
@@ -262,11 +263,7 @@ pub(super) async fn csv(State(api): Shared, Query(choice): Query<Choice>) -> Ans
             ),
         ];
         // Without the mark, a spreadsheet misreads names beyond ASCII.
-        let bytes = [
-            "\u{feff}".as_bytes(),
-            &table.csv(true).map_err(HistoryError::Disk)?,
-        ]
-        .concat();
+        let bytes = ["\u{feff}".as_bytes(), table.csv().bytes()].concat();
         Ok((headers, bytes).into_response())
     })
     .await

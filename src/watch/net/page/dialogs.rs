@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::shell::encoded;
-use crate::report::names::capitalized;
-use crate::report::overview::kind_in_words;
+use crate::prose::names::capitalized;
+use crate::report::card::kind_in_words;
 use crate::report::summary::Assessment;
 use crate::report::trend::Subject;
 use crate::watch::history::Alarm;

@@ -11,12 +11,14 @@ use super::shell::{self, Tab};
 use super::{alarms, dialogs};
 use crate::bearing::Fault;
 use crate::order::sort_by_number;
-use crate::report::names;
-use crate::report::overview::{self, Grade, moment};
+use crate::prose::names;
+use crate::prose::words::duration;
+use crate::report::card::damage;
+use crate::report::overview::{Grade, moment};
+use crate::report::ranking::Machine;
 use crate::report::run::{forecast, life};
-use crate::report::summary::{Assessment, BearingSummary, Machine};
+use crate::report::summary::{Assessment, BearingSummary};
 use crate::report::trend::{Sketch, Subject, event_name};
-use crate::report::words::duration;
 use crate::watch::history::Location;
 use crate::watch::net::api::{Answer, Failure, Shared};
 use crate::watch::view::View;
@@ -188,7 +190,7 @@ fn zoom() -> Markup {
 
 /// A point's grade, and its verdict in words.
 pub(super) fn finding(case: Case, bearing: &BearingSummary, subject: &Subject) -> (Grade, String) {
-    let damage = |fault| overview::damage(fault, case.entry.measurer.is_some());
+    let damage = |fault| damage(fault, case.entry.measurer.is_some());
     if let Some(cure) = case::cure(bearing, subject) {
         return (
             Grade::Pending,

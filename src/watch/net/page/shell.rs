@@ -8,7 +8,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::case::Case;
 use super::dialogs;
-use crate::report::names::capitalized;
+use crate::prose::names::capitalized;
 use crate::watch::net::api::STUCK;
 use crate::watch::view::View;
 

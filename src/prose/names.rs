@@ -38,7 +38,7 @@ pub(crate) fn damage(fault: Fault) -> &'static str {
 }
 
 /// "channel 2", with its name if it has one of its own. `number` counts from 1.
-pub(super) fn channel(number: usize, name: &str) -> String {
+pub(crate) fn channel(number: usize, name: &str) -> String {
     let plain = format!("channel {number}");
     if name.is_empty() || name.eq_ignore_ascii_case(&plain) {
         plain
@@ -49,18 +49,18 @@ pub(super) fn channel(number: usize, name: &str) -> String {
 
 /// "sudden rise, sensor": each kind once.
 #[cfg(feature = "cli")]
-pub(super) fn kinds(attention: &[Notice]) -> String {
+pub(crate) fn kinds(attention: &[Notice]) -> String {
     Notice::kinds(attention)
         .replace(' ', ", ")
         .replace('_', " ")
 }
 
 #[cfg(feature = "cli")]
-pub(super) fn unit(unit: Option<Unit>) -> String {
+pub(crate) fn unit(unit: Option<Unit>) -> String {
     unit.map_or("signal units".to_owned(), |unit| unit.to_string())
 }
 
-pub(super) fn date(date: Date) -> String {
+pub(crate) fn date(date: Date) -> String {
     date.in_words()
 }
 
@@ -76,13 +76,13 @@ pub(crate) fn capitalized(text: &str) -> String {
 
 /// The rig's facts, and where they came from.
 #[cfg(feature = "cli")]
-pub(super) fn rig(rig: &Rig) -> String {
+pub(crate) fn rig(rig: &Rig) -> String {
     partial_rig(&rig.into())
 }
 
 /// As [`rig`], for the facts that are known.
 #[cfg(feature = "cli")]
-pub(super) fn partial_rig(rig: &PartialRig) -> String {
+pub(crate) fn partial_rig(rig: &PartialRig) -> String {
     let facts = [
         Some((
             format!("{} Hz", significant(rig.rate_hz, 6)),

@@ -1,14 +1,13 @@
 //! The words for what the machine's other parts show: the evidence, and what to check.
 
 use super::words::significant;
-use crate::attention::{Condition, ConditionKind};
+use crate::attention::ConditionKind;
 use crate::diagnosis::{Knock, Sway, Symptom};
-use crate::pipeline::examination::Diagnosed;
 
-pub(super) const DESCRIBE: &str = "Describe any [[belts]] and [[gears]] in rig.toml.";
+pub(crate) const DESCRIBE: &str = "Describe any [[belts]] and [[gears]] in rig.toml.";
 
 /// What follows the name of the channel.
-pub(super) fn symptom(symptom: &Symptom, shaft_hz: f32) -> String {
+pub(crate) fn symptom(symptom: &Symptom, shaft_hz: f32) -> String {
     let at = |hz: f32| format!("{hz:.1} Hz ({:.2} orders)", hz / shaft_hz);
     let (tones, advice) = shaker(symptom.kind());
     match *symptom {
@@ -29,19 +28,6 @@ pub(super) fn symptom(symptom: &Symptom, shaft_hz: f32) -> String {
                 "the vibration {tones} is at least {factor} times what it was at first, most at {hz}. {advice}"
             )
         }
-    }
-}
-
-impl Diagnosed {
-    pub(crate) fn conditions(&self) -> Vec<Condition> {
-        let worded = self
-            .symptoms
-            .iter()
-            .map(|(number, shaft_hz, one)| Condition {
-                kind: one.kind(),
-                text: format!("On channel {}, {}", number + 1, symptom(one, *shaft_hz)),
-            });
-        worded.collect()
     }
 }
 

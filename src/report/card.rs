@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::attention::{AttentionKind, Notice};
 use crate::bearing::Fault;
-use crate::pipeline::Run;
-use crate::report::names;
+use crate::pipeline::Outline;
+use crate::prose::names;
 use crate::report::summary::{Assessment, BearingSummary};
-use crate::report::trend::{Mark, Sketch, Subject};
+use crate::report::trend::{Sketch, Subject};
 use crate::vocabulary::date::Date;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -21,6 +21,9 @@ pub(crate) struct Card {
     /// The date and the time of the latest snapshot, usable or not.
     pub(crate) end: (Option<Date>, f64),
     pub(crate) sketch: Option<Sketch>,
+    /// Whether its report was left out of a large plant's.
+    #[serde(default)]
+    pub(crate) is_undrawn: bool,
 }
 
 impl Card {
@@ -43,18 +46,22 @@ impl Card {
             standing: subject.stands,
             end: (subject.date(subject.end_s), subject.end_s),
             sketch,
+            is_undrawn: false,
         }
     }
 
-    pub(crate) fn of_run(run: &Run, now: &Assessment) -> Self {
-        let (subject, marks) = (Subject::of(&run.monitor), Mark::all_of(run));
-        let first = marks.iter().rev().take_while(|one| !one.is_calm()).last();
-        let sketch = Sketch::of(&marks, &subject, subject.lead);
+    pub(crate) fn of_run(run: &Outline, now: &Assessment) -> Self {
+        let subject = Subject::of(&run.monitor);
+        let latest = run.said.iter().zip(&run.times_s).rev();
+        let first = latest.take_while(|one| !one.0.is_calm()).last();
+        let readings = run.readings(subject.lead);
+        let readings = readings.map(|one| (run.time_s(one.position), one.level() as f32, one.band));
+        let sketch = Sketch::of_levels(readings.collect(), &subject, subject.lead);
         Self::new(
             now,
             &subject,
             run.rig().is_some(),
-            first.map(|one| one.time_s),
+            first.map(|one| *one.1),
             sketch,
         )
     }

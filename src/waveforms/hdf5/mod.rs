@@ -1,5 +1,7 @@
 //! HDF5 files, as h5py and data loggers write them, and as MATLAB does for v7.3.
 
+mod chunks;
+
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -159,7 +161,7 @@ impl Walk<'_, '_> {
         options.check_unpacked(*unpacked)?;
         // A chunk may be as large as its array.
         expect_memory(bytes.saturating_mul(if dataset.chunks().is_some() { 2 } else { 1 }))?;
-        Ok(dataset.read_raw_bytes()?)
+        Ok(chunks::raw_bytes(dataset)?)
     }
 
     fn dataset(&mut self, dataset: &Dataset, path: &[String]) -> Result<(), Flaw> {

@@ -1,11 +1,11 @@
 //! The words for what a diagnosis asks the reader to know.
 
+use super::conditions::DESCRIBE;
+#[cfg(feature = "cli")]
+use super::names;
+use super::words::significant;
 use crate::bearing::Fault;
 use crate::diagnosis::{CannotJudge, Cause, UnexplainedFamily};
-use crate::report::conditions::DESCRIBE;
-#[cfg(feature = "cli")]
-use crate::report::names;
-use crate::report::words::significant;
 
 /// Why, as the end of "Cannot judge: …", and what to record instead, as a sentence.
 pub(crate) fn cannot_judge_parts(reason: CannotJudge) -> (&'static str, &'static str) {
@@ -94,7 +94,7 @@ pub(crate) fn unexplained(family: &UnexplainedFamily) -> String {
 }
 
 #[cfg(feature = "cli")]
-pub(super) fn faint(part: Fault) -> String {
+pub(crate) fn faint(part: Fault) -> String {
     let seen = match part {
         Fault::Unspecific => "Impacts throughout, which damage makes, and so do cavitation, rattling gears and loose parts".to_owned(),
         Fault::Cage => "Faint lines at the cage's frequency, which early damage makes, and so do some sound bearings, belts and second shafts".to_owned(),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Assessment, DatedMoment, later};
+use super::summary::{Assessment, DatedMoment};
 use crate::attention::Notice;
 use crate::bearing::Fault;
 use crate::forecast::Quantiles;
@@ -10,6 +10,7 @@ use crate::monitor::{Monitor, State};
 use crate::order::sort_by;
 use crate::pipeline::FORMAT;
 use crate::report::attention;
+use crate::vocabulary::date::later;
 
 #[derive(Serialize)]
 pub(crate) struct Plant {
@@ -29,7 +30,7 @@ pub(crate) struct Machine {
     pub(crate) status: Option<Overview>,
     #[cfg(feature = "cli")]
     #[serde(skip)]
-    pub(crate) card: Option<crate::report::overview::Card>,
+    pub(crate) card: Option<super::card::Card>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -130,36 +131,4 @@ impl Plant {
     pub(crate) fn needs_attention(&self) -> bool {
         self.machines.iter().any(|one| !one.attention.is_empty())
     }
-}
-
-/// File systems allow 255 bytes, and some are kept for the underscores that tell names apart.
-const LONGEST_FOLDER: usize = 200;
-
-/// A folder for a machine's results that is none of `taken`, whatever a table calls the machine.
-pub(crate) fn folder_for(name: &str, taken: &mut std::collections::HashSet<String>) -> String {
-    const OURS: [&str; 4] = [
-        "summary.json",
-        "machines.csv",
-        "report.html",
-        "history.sqlite",
-    ];
-    let mut folder = name.replace(
-        |c: char| {
-            c.is_control()
-                || std::path::is_separator(c)
-                || (cfg!(windows) && r#":*?"<>|"#.contains(c))
-        },
-        "_",
-    );
-    while folder.len() > LONGEST_FOLDER {
-        folder.pop();
-    }
-    // Some file systems do not tell capitals from small letters.
-    while folder.chars().all(|c| c == '.')
-        || OURS.contains(&folder.to_lowercase().as_str())
-        || !taken.insert(folder.to_lowercase())
-    {
-        folder.push('_');
-    }
-    folder
 }
