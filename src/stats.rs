@@ -18,32 +18,8 @@ pub(crate) fn deviation(values: &[f64]) -> f64 {
 
 /// The quantile at `share` (0 to 1), interpolated between order statistics.
 pub(crate) fn quantile(values: &[f64], share: f64) -> f64 {
-    /// The monitor takes several medians of a few values for each reading.
-    const FEW: usize = 5;
-    if values.len() <= FEW {
-        // With the room filled by the highest value there is, a fixed network sorts without a branch.
-        let mut keys = [i64::MAX; FEW];
-        let ordered = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
-        for (key, value) in keys.iter_mut().zip(values) {
-            *key = ordered(value.to_bits().cast_signed());
-        }
-        let mut order =
-            |a: usize, b: usize| (keys[a], keys[b]) = (keys[a].min(keys[b]), keys[a].max(keys[b]));
-        for (a, b) in [
-            (0, 3),
-            (1, 4),
-            (0, 2),
-            (1, 3),
-            (0, 1),
-            (2, 4),
-            (1, 2),
-            (3, 4),
-            (2, 3),
-        ] {
-            order(a, b);
-        }
-        let sorted = keys.map(|key| f64::from_bits(ordered(key).cast_unsigned()));
-        return sorted_quantile(&sorted[..values.len()], share);
+    if values.is_empty() {
+        return f64::NAN;
     }
     let position = share * (values.len() - 1) as f64;
     let mut values = SmallVec::<[f64; 16]>::from_slice(values);
@@ -83,8 +59,21 @@ pub(crate) fn sort_weighted(pairs: &mut [(f64, f64)]) {
     pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
 }
 
+#[inline]
 pub(crate) fn median(values: &[f64]) -> f64 {
-    quantile(values, 0.5)
+    // The monitor takes several medians of five for each reading, and this way has no branch to
+    // mispredict. The lowest and the highest of any four are not the median.
+    let (low, high) = (
+        |a: f64, b: f64| if a < b { a } else { b },
+        |a: f64, b: f64| if a < b { b } else { a },
+    );
+    match *values {
+        [a, b, c, d, e] if !(a + b + c + d + e).is_nan() => {
+            let (one, other) = (high(low(a, b), low(c, d)), low(high(a, b), high(c, d)));
+            high(low(one, other), low(high(one, other), e))
+        }
+        _ => quantile(values, 0.5),
+    }
 }
 
 /// The standard deviation estimated from the median absolute deviation, which outliers barely move.
@@ -142,14 +131,19 @@ mod tests {
 
     #[test]
     fn a_quantile_of_any_few_values_is_that_of_the_sorted_ones() {
-        let choices = [-2.5, -0.5, 0.25, 7.0];
-        for length in 1..=7 {
-            for code in 0..4_usize.pow(length) {
-                let values = Vec::from_iter((0..length).map(|at| choices[(code >> (2 * at)) & 3]));
+        let choices = [-2.5, -0.5, 0.25, 7.0, 8.0];
+        for length in 1..=6 {
+            for code in 0..5_usize.pow(length) {
+                let values =
+                    Vec::from_iter((0..length).map(|at| choices[code / 5_usize.pow(at) % 5]));
                 let mut sorted = values.clone();
                 sorted.sort_by(f64::total_cmp);
                 let middle = sorted[sorted.len() / 2].midpoint(sorted[(sorted.len() - 1) / 2]);
-                let found = [0.0, 0.5, 1.0].map(|share| quantile(&values, share));
+                let found = [
+                    quantile(&values, 0.0),
+                    median(&values),
+                    quantile(&values, 1.0),
+                ];
                 assert_eq!(found, [sorted[0], middle, sorted[sorted.len() - 1]]);
             }
         }

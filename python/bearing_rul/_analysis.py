@@ -134,6 +134,8 @@ def analyze(path: AnyPath | Frame, **options: Unpack[Options]) -> Analysis | Pla
         seed: Of the forecasts (1).
         failed: Whether the run ended in failure, so that its forecasts are scored.
         out: A folder for the results and the reports. By default nothing is written.
+        all_reports: Whether, among more than 50 machines, those without damage or attention get
+            a report too.
     """
     with on_disk(path) as saved:
         report = _native.analyze(saved, keywords(options, Options))

@@ -86,6 +86,7 @@ class Options(FolderOptions, total=False):
 
     failed: bool
     out: AnyPath | None
+    all_reports: bool
 
 
 def keywords(options: Mapping[str, Any], allowed: Any) -> dict[str, Any]:

@@ -120,7 +120,8 @@ fn in_history(path: &Path, options: &Options) -> Result<Vec<Finished>, pipeline:
     if let Some(first) = lives.first_mut() {
         first.warnings.extend(warnings);
     }
-    read.map(|()| lives).map_err(|error| pipeline::Error::Unsuitable(error.to_string()))
+    read.map(|()| lives)
+        .map_err(|error| pipeline::Error::Unsuitable(error.to_string()))
 }
 
 /// The path of each run, and whether it failed.

@@ -148,8 +148,12 @@ impl Block<'_> {
             .and_then(|(orders, shaft_hz)| limits::hump(table, orders, shaft_hz));
         // Without the true speed a hump may be any part's, and a race's may be just a forest of lines.
         found.faint = found.faint.or(hump);
-        let kurtosis = limits::lasting_kurtosis(self.samples)
-            .filter(|_| located.is_none() && stated.is_some());
+        let parts = located
+            .is_none()
+            .then(|| limits::part_levels(self.samples))
+            .flatten();
+        let kurtosis =
+            (parts.as_deref().map(limits::lasting_kurtosis)).filter(|_| stated.is_some());
         let [impulsive, violent] = [limits::IMPULSIVE, limits::VIOLENT]
             .map(|least| kurtosis.is_some_and(|kurtosis| kurtosis >= least));
         // Impacts are put down to the deepest knock if they keep time with what has been explained.
@@ -163,8 +167,11 @@ impl Block<'_> {
             found.faint = found.faint.or(Some(Fault::Unspecific));
         }
         let irregular = impulsive && !rhythmic && found.knock.is_none();
-        let at_times =
-            || !impulsive && found.knock.is_none() && limits::strikes_at_times(self.samples);
+        let at_times = || {
+            !impulsive
+                && found.knock.is_none()
+                && parts.as_deref().is_some_and(limits::strikes_at_times)
+        };
         let idle = limits::is_idle(self.samples);
         (diagnosis.fault, diagnosis.basis) = match (located, hump) {
             _ if idle => (Fault::None, Basis::Nothing),

@@ -29,20 +29,22 @@ pub(super) fn is_idle(samples: &[f32]) -> bool {
     })
 }
 
-/// The kurtosis that most of the recording reaches. One blow or a change of load does not raise it.
-pub(super) fn lasting_kurtosis(samples: &[f32]) -> Option<f64> {
+/// The levels of a block's parts. `None` if a sample is not finite.
+pub(super) fn part_levels(samples: &[f32]) -> Option<Vec<Levels>> {
     let parts = samples.chunks_exact((samples.len() / PARTS).max(1));
-    let all: Option<Vec<f64>> = parts.map(|part| Some(Levels::of(part)?.kurtosis)).collect();
-    Some(median(&all?))
+    parts.map(Levels::of).collect()
+}
+
+/// The kurtosis that most of the recording reaches. One blow or a change of load does not raise it.
+pub(super) fn lasting_kurtosis(parts: &[Levels]) -> f64 {
+    median(&Vec::from_iter(parts.iter().map(|part| part.kurtosis)))
 }
 
 /// Whether violent impacts come in some stretch that is hardly louder than the rest, as when a
 /// ball's defect turns to the races. One loud blow makes humps at random places.
-pub(super) fn strikes_at_times(samples: &[f32]) -> bool {
+pub(super) fn strikes_at_times(parts: &[Levels]) -> bool {
     /// Over the median part's RMS. The loudest part of a CWRU ball fault reaches 1.3.
     const LOUD: f64 = 1.5;
-    let parts = samples.chunks_exact((samples.len() / PARTS).max(1));
-    let parts: Vec<Levels> = parts.filter_map(Levels::of).collect();
     let usual = median(&Vec::from_iter(parts.iter().map(|part| part.rms)));
     parts.iter().any(|part| part.kurtosis >= VIOLENT)
         && parts.iter().all(|part| part.rms <= LOUD * usual)

@@ -131,10 +131,8 @@ fn read_text(mut rows: Rows, sink: &mut dyn Sink) -> Result<(), Halt> {
     }
     let mut fields = vec![Field::default(); headings.len()];
     while let Some(row) = rows.next_row()? {
-        for (column, field) in fields.iter_mut().enumerate() {
-            field.cell = Some(row.cells[column]);
-            row.copy_text(column, &mut field.text);
-        }
+        (fields.iter_mut().zip(row.cells)).for_each(|(field, &cell)| field.cell = Some(cell));
+        row.copy_texts(fields.iter_mut().map(|field| &mut field.text));
         sink.row(Row {
             line: row.line,
             headings: &headings,

@@ -5,8 +5,11 @@
 
 use std::sync::Arc;
 
-use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
 use serde::{Deserialize, Serialize};
+
+use crate::signal::hann;
 
 const FRAME: usize = 256;
 /// The bands' edges, in bins of a frame: octaves, and finer toward half the sample rate.
@@ -45,41 +48,39 @@ impl Bands {
 }
 
 pub(super) struct Broadband {
-    transform: Arc<dyn RealToComplex<f32>>,
+    transform: Arc<dyn Fft<f32>>,
     window: Vec<f32>,
 }
 
 impl Broadband {
     pub(super) fn new() -> Self {
-        let hann = |n: usize| {
-            (std::f32::consts::PI * n as f32 / FRAME as f32)
-                .sin()
-                .powi(2)
-        };
         Self {
-            transform: RealFftPlanner::new().plan_fft_forward(FRAME),
-            window: (0..FRAME).map(hann).collect(),
+            transform: FftPlanner::new().plan_fft_forward(FRAME),
+            window: hann(FRAME).map(|weight| weight as f32).collect(),
         }
     }
 
     /// The level in the unit of `samples`, given their mean and their RMS about it.
     pub(super) fn level(&self, samples: &[f32], mean: f64, rms: f64) -> (f64, Bands) {
-        let mut frame = self.transform.make_input_vec();
-        let mut spectrum = self.transform.make_output_vec();
-        let mut scratch = self.transform.make_scratch_vec();
-        let mut power = [0.0_f64; FRAME / 2 + 1];
+        let mut frame = [Complex32::ZERO; FRAME];
+        let mut scratch = vec![Complex32::ZERO; self.transform.get_inplace_scratch_len()];
+        let mut both = [0.0_f64; FRAME];
         let (mean, scale) = (mean as f32, rms.recip() as f32);
-        for chunk in samples.chunks_exact(FRAME) {
-            for ((value, sample), weight) in frame.iter_mut().zip(chunk).zip(&self.window) {
-                *value = (sample - mean) * scale * weight;
+        // Two real frames are one complex one, whose lines at ±f together hold the power of both.
+        let silence = [mean; FRAME];
+        for pair in samples.as_chunks::<FRAME>().0.chunks(2) {
+            let samples = pair[0].iter().zip(pair.get(1).unwrap_or(&silence));
+            for ((value, (re, im)), weight) in frame.iter_mut().zip(samples).zip(&self.window) {
+                *value = Complex32::new((re - mean) * scale, (im - mean) * scale) * weight;
             }
             self.transform
-                .process_with_scratch(&mut frame, &mut spectrum, &mut scratch)
-                .expect("the buffers come from the plan");
-            for (sum, line) in power.iter_mut().zip(&spectrum) {
+                .process_with_scratch(&mut frame, &mut scratch);
+            for (sum, line) in both.iter_mut().zip(&frame) {
                 *sum += f64::from(line.norm_sqr());
             }
         }
+        let power: [f64; FRAME / 2 + 1] =
+            std::array::from_fn(|line| both[line] + both[(FRAME - line) % FRAME]);
         let total: f64 = power.iter().sum();
         let share = |edges: &[usize]| power[edges[0]..edges[1]].iter().sum::<f64>() / total;
         // With no whole frame the share is NaN, and `max` gives the least one.

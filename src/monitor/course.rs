@@ -51,7 +51,7 @@ impl Course {
     }
 
     pub(super) fn remaining_life(&self, settings: &Settings) -> Option<RulDistribution> {
-        self.shown()?.remaining_life(settings)
+        self.lives[self.shown()?].remaining_life(settings)
     }
 
     /// Whether the entry shows that those before it were no part of the run. The course has then

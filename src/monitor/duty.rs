@@ -83,6 +83,7 @@ impl DutyLaw {
     }
 
     /// The effect of a duty and its doubt, without moving there.
+    #[inline]
     pub(super) fn at(&self, duty: Duty) -> (f64, f64) {
         if duty.speed().or(duty.load).is_none() {
             return (self.effect(), self.doubt());
@@ -94,6 +95,11 @@ impl DutyLaw {
 
     /// Takes a healthy ln(level) at the present duty.
     pub(super) fn learn(&mut self, level: f64) {
+        if self.has_no_duty() {
+            self.count += 1.0;
+            self.means[2] += (level - self.means[2]) / self.count;
+            return;
+        }
         let (slopes, usual) = (self.slopes(), [self.means[0], self.means[1]]);
         let values = [self.place[0], self.place[1], level];
         let before = [0, 1, 2].map(|i| values[i] - self.means[i]);
@@ -110,6 +116,7 @@ impl DutyLaw {
     }
 
     /// What the present duty adds to ln(level), up to a constant.
+    #[inline]
     pub(super) fn effect(&self) -> f64 {
         if self.has_no_duty() {
             return 0.0;
@@ -123,6 +130,7 @@ impl DutyLaw {
     }
 
     /// The standard deviation of the present duty's effect, against the usual duty.
+    #[inline]
     pub(super) fn doubt(&self) -> f64 {
         if self.has_no_duty() {
             return 0.0;

@@ -147,14 +147,16 @@ impl Health {
         ]);
         // A knock of another part lifts the level, the kurtosis and faint lines too. One that lasts
         // explains whatever names no part of the bearing, and one reading of it puts that off.
-        let is_unnamed = self.lines.fault().is_none()
-            && standing_since.is_none()
-            && self
-                .finding
-                .is_none_or(|one| one.fault == Fault::Unspecific);
+        let is_unnamed = || {
+            self.lines.fault().is_none()
+                && standing_since.is_none()
+                && self
+                    .finding
+                    .is_none_or(|one| one.fault == Fault::Unspecific)
+        };
         let knocks = company.excuse == Excuse::Knock
             || (self.finding.is_none() && self.parts.has_new_knock());
-        let rising_since = rising_since.filter(|_| !(is_unnamed && knocks));
+        let rising_since = rising_since.filter(|_| !(knocks && is_unnamed()));
         self.level.wear = self.level.wear.filter(|_| rising_since.is_some());
         let carried = self.carried.map(|(finding, _)| finding.onset);
         self.finding = rising_since.or(standing_since).or(carried).map(|onset| {
@@ -205,8 +207,12 @@ impl Health {
     }
 
     /// ln(level / healthy level), plus a little for a fault line.
+    #[inline]
     pub(super) fn severity(&self) -> f64 {
         let carried = self.carried.map_or(0.0, |(_, severity)| severity);
+        if self.lines.is_blank() {
+            return carried + self.level.rise();
+        }
         let rise = if self.is_excused() {
             0.0
         } else {
@@ -228,6 +234,9 @@ impl Health {
 
     pub(super) fn concerns(&self, mut tell: impl FnMut(Concern)) {
         let sound = self.finding.is_none();
+        if self.lines.is_blank() {
+            return self.level.concern(!sound).map_or((), tell);
+        }
         let hiss = (self.parts.hiss()).filter(|_| sound && !self.level.is_impulsive());
         let mut tell = |concern: Option<Concern>| concern.map_or((), &mut tell);
         let blind = self.lines.cannot_judge(self.pace).filter(|_| sound);

@@ -83,6 +83,11 @@ impl LineTrend {
         self.first_seen = (seen || self.standing.is_some()).then(|| self.first_seen.unwrap_or(now));
     }
 
+    /// Whether the channel has given only overall levels.
+    pub(super) fn is_blank(&self) -> bool {
+        self.glances.is_empty()
+    }
+
     /// The channel shows no damage, so the next damage is named afresh.
     pub(super) fn forget_evidence(&mut self) {
         self.evidence = [0.0; 4];
@@ -90,6 +95,9 @@ impl LineTrend {
 
     /// Where the earliest of the lines that are up began to rise.
     pub(super) fn rising_since(&self) -> Option<Moment> {
+        if self.is_blank() {
+            return None;
+        }
         let onsets = self.detectors.iter().filter_map(Detector::onset);
         onsets.min_by_key(|onset| onset.position)
     }
@@ -136,7 +144,7 @@ impl LineTrend {
 
     /// Another part that most of the latest snapshots name beside [`fault`](Self::fault).
     pub(super) fn second_fault(&self) -> Option<Fault> {
-        let first = self.fault()?;
+        let first = (!self.is_blank()).then(|| self.fault())??;
         self.lasting(|glance| {
             glance.second_fault.map(|second| {
                 if second == first {

@@ -1,5 +1,7 @@
 //! One channel: whether it hears a running machine, and what it has shown.
 
+use std::hint::select_unpredictable;
+
 use serde::{Deserialize, Serialize};
 
 use super::clipping::Clipping;
@@ -75,7 +77,7 @@ pub(super) struct Sensor {
     /// The running time that they span.
     #[serde(default)]
     missed_s: f64,
-    velocities: Recent<LASTING, VelocityRms>,
+    velocities: Recent<3, VelocityRms>,
 }
 
 impl Sensor {
@@ -136,6 +138,7 @@ impl Sensor {
     }
 
     /// Whether it gives readings, but for a passing gap.
+    #[inline]
     pub(super) fn is_working(&self) -> bool {
         self.last_good.is_some() && self.lasting_defect().is_none()
     }
@@ -143,27 +146,23 @@ impl Sensor {
     pub(super) fn loudness(&self, duty: Duty, signal: &Signal, min_rms: Option<f64>) -> Loudness {
         let level = &self.health.level;
         let (against, latest) = (level.against(duty, signal), level.indicator.value);
-        let (of_lowest, of_latest) =
-            against
-                .filter(|_| self.is_known())
-                .map_or((1.0, 1.0), |(level, band)| {
-                    (
-                        (level - band.states[0].min(latest)).exp(),
-                        (level - latest).exp(),
-                    )
-                });
+        // In the logarithm.
+        let (of_lowest, of_latest) = (against.filter(|_| self.is_known()))
+            .map_or((0.0, 0.0), |(level, band)| {
+                (level - band.states[0].min(latest), level - latest)
+            });
         let (damaged, shows_damage) = (self.health.finding.is_some(), signal.fault().is_some());
         // A bare level cannot show that a lower one is no damaged bearing's.
         let unlike = self.health.level.is_unlike(signal) || (signal.waveform.is_none() && damaged);
-        let quiet = of_lowest < QUIET
-            || (of_lowest < QUIET_IF_UNLIKE && unlike && !shows_damage && !self.renewed);
-        if min_rms.map_or(of_lowest < DEAD, |least| signal.rms < least) {
+        let quiet = of_lowest < QUIET.ln()
+            || (of_lowest < QUIET_IF_UNLIKE.ln() && unlike && !shows_damage && !self.renewed);
+        if min_rms.map_or(of_lowest < DEAD.ln(), |least| signal.rms < least) {
             Loudness::Dead
         } else if quiet && min_rms.is_none() {
             Loudness::Quiet
-        } else if of_lowest >= LOW || self.renewed {
+        } else if of_lowest >= LOW.ln() || self.renewed {
             Loudness::Usual
-        } else if damaged && !shows_damage && of_latest < QUIET_IF_UNLIKE {
+        } else if damaged && !shows_damage && of_latest < QUIET_IF_UNLIKE.ln() {
             Loudness::Muted
         } else {
             Loudness::Low
@@ -260,16 +259,19 @@ impl Sensor {
 
     /// The middle one of the latest readings, so that one knock is none.
     pub(super) fn velocity(&self, settings: &Settings) -> Option<Velocity> {
-        let latest = &self.velocities;
-        let is_middle = |(place, own): &(usize, &VelocityRms)| {
-            let is_before = |(at, one): &(usize, &VelocityRms)| (one.mm_s, at) < (own.mm_s, place);
-            latest.iter().enumerate().filter(is_before).count() == (latest.len() - 1) / 2
+        let lower = |a: VelocityRms, b: VelocityRms| select_unpredictable(b.mm_s < a.mm_s, b, a);
+        let higher = |a: VelocityRms, b: VelocityRms| select_unpredictable(b.mm_s < a.mm_s, a, b);
+        let middle = match *self.velocities {
+            [] => return None,
+            [only] => only,
+            [a, b] => lower(a, b),
+            [.., a, b, c] => higher(lower(a, b), lower(higher(a, b), c)),
         };
-        let (_, middle) = latest.iter().enumerate().find(is_middle)?;
-        Some(Velocity::judge(*middle, settings.zone_limits()))
+        Some(Velocity::judge(middle, settings.zone_limits()))
     }
 
-    fn lasting_defect(&self) -> Option<Defect> {
+    #[inline]
+    fn lasting_defect(&self) -> Option<&Defect> {
         // Bare levels scatter far more than waveforms do.
         let lasts = |(defect, count): &&(Defect, usize)| match defect {
             Defect::Missing => *count >= LASTING_GAP,
@@ -279,17 +281,13 @@ impl Sensor {
             }
             _ => *count >= LASTING,
         };
-        let defect = self
-            .defect
-            .as_ref()
-            .filter(lasts)
-            .map(|(defect, _)| defect.clone());
-        defect.or(self.health.level.is_faint().then_some(Defect::Loose))
+        let defect = self.defect.as_ref().filter(lasts).map(|(defect, _)| defect);
+        defect.or(self.health.level.is_faint().then_some(&Defect::Loose))
     }
 
     pub(super) fn concerns(&self, mut tell: impl FnMut(Concern)) {
         let last_good = self.last_good;
-        match self.lasting_defect() {
+        match self.lasting_defect().cloned() {
             Some(defect) => tell(Concern::Sensor { defect, last_good }),
             None => self
                 .health

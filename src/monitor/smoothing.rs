@@ -19,18 +19,21 @@ pub(crate) fn held(values: impl Iterator<Item = Option<f64>> + Clone) -> Vec<f64
 
 /// Sees nothing after each value.
 pub(crate) fn trailing_median(values: &[f64], length: usize) -> Vec<f64> {
-    let mut sorted: Vec<f64> = Vec::with_capacity(length);
-    // Counting has no branch to mispredict, which in so short a window beats halving.
-    let place = |sorted: &[f64], value: f64| {
-        let lower = sorted.iter().filter(|one| one.total_cmp(&value).is_lt());
-        lower.count()
-    };
-    let slide = |(end, &value): (usize, &f64)| {
-        if let Some(oldest) = end.checked_sub(length) {
-            sorted.remove(place(&sorted, values[oldest]));
+    // The window stays sorted, with infinity in its free places. No step has a branch to mispredict.
+    let (mut sorted, mut without) = (
+        vec![f64::INFINITY; length + 1],
+        vec![f64::NEG_INFINITY; length + 1],
+    );
+    let slide = |(end, &new): (usize, &f64)| {
+        let old = (end.checked_sub(length)).map_or(f64::INFINITY, |oldest| values[oldest]);
+        for (kept, &[own, next]) in without[1..].iter_mut().zip(sorted.array_windows()) {
+            *kept = if own < old { own } else { next };
         }
-        sorted.insert(place(&sorted, value), value);
-        sorted_quantile(&sorted, 0.5)
+        for (place, &[below, own]) in sorted.iter_mut().zip(without.array_windows()) {
+            let lower = if own < new { own } else { new };
+            *place = if lower < below { below } else { lower };
+        }
+        sorted_quantile(&sorted[..length.min(end + 1)], 0.5)
     };
     values.iter().enumerate().map(slide).collect()
 }
@@ -47,6 +50,21 @@ pub(crate) fn centred_median(values: &[f64], length: usize) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_sliding_window_gives_each_window_s_own_median() {
+        let mut random = crate::model::Random::new(1);
+        let values = Vec::from_iter((0..300).map(|_| (3.0 * random.normal()).round()));
+        for length in [1, 2, 5, 15] {
+            let plain = (1..=values.len()).map(|end| latest_median(&values[..end], length));
+            assert!(plain.eq(trailing_median(&values, length)), "{length}");
+        }
+        assert!(
+            trailing_median(&[f64::NAN; 9], 5)
+                .iter()
+                .all(|one| one.is_nan())
+        );
+    }
 
     #[test]
     fn a_spike_vanishes_and_only_the_centred_median_has_no_lag() {

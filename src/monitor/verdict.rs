@@ -1,11 +1,9 @@
 //! The machine's status, from what its points, channels and bearings know.
 
-use std::mem::take;
-
 use super::bearings::Life;
 use super::course::Course;
 use super::sensor::LASTING;
-use super::{Attention, ChannelStatus, Concern, Moment, Role, Settings, State, Status, Velocity};
+use super::{Attention, ChannelStatus, Concern, Moment, Role, Settings, State, Velocity};
 use crate::bearing::Fault;
 use crate::diagnosis::Symptom;
 
@@ -22,50 +20,46 @@ impl Course {
 
     /// All but the attention. `slots` has each channel's place in the latest measurement.
     pub(super) fn summarize(&mut self, now: Moment, slots: &[Option<usize>], settings: &Settings) {
-        let (mut bearings, mut channels) = (
-            take(&mut self.status.bearings),
-            take(&mut self.status.channels),
-        );
-        bearings.truncate(self.lives.len());
+        // Each field is set in its place, since a reading of levels costs little more than this.
+        self.status.bearings.truncate(self.lives.len());
         for (number, life) in self.lives.iter().enumerate() {
-            match bearings.get_mut(number) {
+            match self.status.bearings.get_mut(number) {
                 Some(known) => known.assign(&life.status),
-                None => bearings.push(life.status.clone()),
+                None => self.status.bearings.push(life.status.clone()),
             }
         }
-        channels.clear();
-        channels.extend(
-            (slots.iter().enumerate()).map(|(channel, &slot)| self.channel_status(channel, slot)),
-        );
+        self.status.channels.clear();
+        for (channel, &slot) in slots.iter().enumerate() {
+            let own = self.channel_status(channel, slot);
+            self.status.channels.push(own);
+        }
         let working = self
             .followed()
             .map(|channel| &self.sensors[channel])
             .filter(|one| one.is_working());
-        let mut status = Status {
-            severity: (self.lives.iter().map(|life| life.status.severity)).fold(0.0, f64::max),
-            latest: Some(now),
-            bearings,
-            velocity: self.velocity(settings).map(|(_, velocity)| velocity),
-            learning_s: working.filter_map(|one| one.learning_s).reduce(f64::max),
-            channels,
-            ..Status::default()
-        };
-        if let Some(Life { status: shown, .. }) = self.shown() {
+        self.status.learning_s = working.filter_map(|one| one.learning_s).reduce(f64::max);
+        self.status.velocity = self.velocity(settings).map(|(_, velocity)| velocity);
+        self.status.severity =
+            (self.lives.iter().map(|life| life.status.severity)).fold(0.0, f64::max);
+        (self.status.latest, self.status.skipped) = (Some(now), None);
+        if let Some(shown) = self.shown() {
+            let (status, shown) = (&mut self.status, &self.lives[shown].status);
             (status.state, status.fault, status.channel) =
                 (shown.state, shown.fault, shown.channel);
             (status.onset, status.forecast) = (shown.onset, shown.forecast);
             status.rising =
                 (self.sensors[shown.channel].health.finding).is_some_and(|one| one.rising);
         }
-        self.status = status;
     }
 
     /// The bearing that the verdict is about. Of sound ones, the one that may fail first.
-    pub(super) fn shown(&self) -> Option<&Life> {
-        let risk = |life: &Life| (life.status.forecast).map_or(0.0, |one| one.failure_probability);
-        let heard = self.lives.iter().filter(|life| life.status.as_of.is_some());
-        let sound = || (heard.min_by(|a, b| risk(b).total_cmp(&risk(a)))).or(self.lives.first());
-        self.leader.map(|leader| &self.lives[leader]).or_else(sound)
+    pub(super) fn shown(&self) -> Option<usize> {
+        let risk = |&one: &usize| {
+            (self.lives[one].status.forecast).map_or(0.0, |own| own.failure_probability)
+        };
+        let heard = (0..self.lives.len()).filter(|&one| self.lives[one].status.as_of.is_some());
+        let sound = || heard.min_by(|a, b| risk(b).total_cmp(&risk(a)));
+        (self.leader.or_else(sound)).or((!self.lives.is_empty()).then_some(0))
     }
 
     pub(super) fn attention(&self, time_s: f64, settings: &Settings) -> Vec<Attention> {
@@ -81,9 +75,8 @@ impl Course {
         for life in &self.lives {
             all.append(&mut self.attention_of(life));
         }
-        let excessive = self
-            .velocity(settings)
-            .filter(|(_, velocity)| velocity.is_excessive());
+        let excessive = self.status.velocity.filter(Velocity::is_excessive);
+        let excessive = excessive.and_then(|_| self.velocity(settings));
         all.extend(excessive.map(|(channel, velocity)| Concern::Velocity(velocity).on(channel)));
         if !is_bare {
             all.extend(self.conditions(settings));
@@ -127,7 +120,7 @@ impl Course {
         let read = channels.filter(|&&channel| self.sensors[channel].is_read());
         let is_sound = life.status.state == State::Healthy;
         let mut keep = is_sound && own.iter().filter(|one| is_blind(one)).count() >= read.count();
-        own.retain(|one| !is_blind(one) || take(&mut keep));
+        own.retain(|one| !is_blind(one) || std::mem::take(&mut keep));
         // Its axes move together, so the one that has moved most speaks for all. Under an alarm, a rise is no news.
         let weight = |one: &Attention| {
             Some((

@@ -17,7 +17,7 @@ use crate::plant::rig::Rig;
 use crate::{atomic, stored};
 
 /// Raise it whenever a measurement or an examination comes out differently.
-const FORMAT: u32 = 5;
+const FORMAT: u32 = 6;
 
 /// What tells that a file is still the one that was measured.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

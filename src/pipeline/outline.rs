@@ -98,6 +98,15 @@ impl Outline {
         })
     }
 
+    pub(super) fn reserve(&mut self, (snapshots, channels): (usize, usize)) {
+        self.names.1.reserve(snapshots);
+        self.times_s.reserve(snapshots);
+        self.said.reserve(snapshots);
+        self.usable.indices.reserve(snapshots);
+        self.usable.operating_s.reserve(snapshots);
+        self.usable.features.reserve(channels);
+    }
+
     pub(super) fn push(
         &mut self,
         name: impl Display,

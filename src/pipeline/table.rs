@@ -72,6 +72,7 @@ impl<'a> Tabled<'a> {
             choice.is_open().then_some(()).ok_or(())
         });
         let mut outline = Outline::begin(self.listing(), None, &choice.settle()?)?;
+        outline.reserve(self.readings.size());
         self.readings.each(&mut |reading, spot| {
             let time_s = reading.time_s - outline.listing.origin_s;
             outline

@@ -30,7 +30,9 @@ impl Sheet for Csv {
     }
 
     fn text(&mut self, text: &str) {
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b" ._-:/".contains(&byte);
+        let is_plain = |byte: u8| {
+            byte.is_ascii_alphanumeric() || matches!(byte, b' ' | b'.' | b'_' | b'-' | b':' | b'/')
+        };
         if text
             .bytes()
             .take(1)
@@ -58,6 +60,12 @@ impl Sheet for Csv {
             push_number(&mut self.bytes, value);
         }
         self.bytes.push(b',');
+    }
+
+    fn expect(&mut self, rows: usize) {
+        /// What a row of levels takes.
+        const ROW_BYTES: usize = 80;
+        self.bytes.reserve(ROW_BYTES * rows);
     }
 
     fn end_row(&mut self) {
@@ -93,32 +101,49 @@ impl Csv {
 }
 
 /// What [`significant`] gives, by integers wherever their rounding is beyond doubt.
+#[inline]
 fn push_number(bytes: &mut Vec<u8>, value: f64) {
-    /// Each brings the values of one decade, from 10⁶ down, to eight digits before the point.
-    const SCALES: [f64; 11] = [1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11];
-    let (mut digits, size, whole) = (itoa::Buffer::new(), value.abs(), value as i64);
-    if whole as f64 == value && size < 1e13 {
-        return bytes.extend_from_slice(digits.format(whole).as_bytes());
+    /// Each brings the values of one decade, from 10⁷ down, to eight digits before the point.
+    const SCALES: [f64; 12] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11];
+    let whole = value as i64;
+    if whole as f64 == value && value.abs() < 1e13 {
+        if !(0..100_000_000).contains(&whole) {
+            return bytes.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
+        }
+        let digits = eight_digits(whole as u32);
+        let zeros = (digits.trailing_zeros() / 8).min(7) as usize;
+        return push_digits(bytes, digits >> (8 * zeros), 8 - zeros);
     }
-    let place = SCALES.iter().filter(|&scale| size * scale < 1e7).count();
-    let scaled = SCALES.get(place).map_or(f64::NAN, |scale| size * scale);
-    let mut rounded = (scaled + 0.5) as u32;
-    if !(scaled < 1e8 && (scaled - f64::from(rounded)).abs() < 0.499_999) {
+    let decimals = SCALES.iter().filter(|&scale| value * scale < 1e7).count();
+    let scaled = SCALES.get(decimals).map_or(f64::NAN, |scale| value * scale);
+    let rounded = (scaled + 0.5) as u32;
+    if !(rounded < 100_000_000 && (scaled - f64::from(rounded)).abs() < 0.499_999) {
         return bytes.extend_from_slice(significant(value, DIGITS).as_bytes());
     }
-    let mut decimals = place + 1;
-    for (zeros, power) in [(4, 10_000), (4, 10_000), (2, 100), (1, 10)] {
-        if decimals >= zeros && rounded.is_multiple_of(power) {
-            (decimals, rounded) = (decimals - zeros, rounded / power);
-        }
+    let (digits, before) = (eight_digits(rounded), DIGITS.saturating_sub(decimals));
+    let after = (DIGITS - digits.leading_zeros() as usize / 8).saturating_sub(before);
+    push_digits(bytes, if before > 0 { digits } else { 0 }, before.max(1));
+    if after > 0 {
+        bytes.push(b'.');
+        push_digits(bytes, 0, decimals.saturating_sub(DIGITS));
+        push_digits(bytes, digits >> (8 * before), after);
     }
-    let digits = digits.format(rounded).as_bytes();
-    let (before, after) = digits.split_at(digits.len().saturating_sub(decimals));
-    bytes.extend((value < 0.0).then_some(b'-'));
-    bytes.extend_from_slice(if before.is_empty() { b"0" } else { before });
-    bytes.extend((decimals > 0).then_some(b'.'));
-    bytes.resize(bytes.len() + decimals - after.len(), b'0');
-    bytes.extend_from_slice(after);
+}
+
+/// A digit in each byte, the first in the lowest. The halves of each part are divided all at once.
+fn eight_digits(number: u32) -> u64 {
+    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | (twos - 10 * tens) << 8
+}
+
+/// Writes all eight and keeps the first `count`, since a copy of a fixed length is no call.
+fn push_digits(bytes: &mut Vec<u8>, digits: u64, count: usize) {
+    let end = bytes.len() + count;
+    bytes.extend_from_slice(&(digits | u64::from_le_bytes([b'0'; 8])).to_le_bytes());
+    bytes.truncate(end);
 }
 
 /// Puts an apostrophe before whatever a spreadsheet would run as a formula. In many locales it
@@ -164,6 +189,15 @@ mod tests {
                 push_number(&mut bytes, value);
                 assert_eq!(str::from_utf8(&bytes).unwrap(), significant(value, DIGITS));
             }
+        }
+    }
+
+    #[test]
+    fn every_group_of_four_digits_is_split() {
+        for group in 0..10_000 {
+            let (number, mut bytes) = (10_000 * group + (9999 - group), Vec::new());
+            push_digits(&mut bytes, eight_digits(number), 8);
+            assert_eq!(bytes, format!("{number:08}").as_bytes());
         }
     }
 

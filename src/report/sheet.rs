@@ -4,6 +4,9 @@
 pub(crate) trait Sheet {
     fn headed(columns: &[impl AsRef<str>]) -> Self;
 
+    /// So many rows will come.
+    fn expect(&mut self, _rows: usize) {}
+
     fn text(&mut self, text: &str);
 
     /// NaN is missing.

@@ -50,6 +50,7 @@ impl<S: Sheet> Tables<S> {
         for (index, (&time_s, said)) in run.times_s.iter().zip(&run.said).enumerate() {
             tables.push_state((index, time_s), run.monitor.settings().epoch, said);
         }
+        tables.features.expect(run.usable.features.len());
         for features in &run.usable.features {
             tables.push_features(
                 run.moment(features.position),

@@ -43,7 +43,7 @@ pub(crate) use velocity::{Motion, VelocityRms};
 pub(crate) use whiten::prewhitened;
 
 /// The periodic Hann window.
-fn hann(length: usize) -> impl Iterator<Item = f64> {
+pub(crate) fn hann(length: usize) -> impl Iterator<Item = f64> {
     (0..length).map(move |n| {
         (std::f64::consts::PI * n as f64 / length as f64)
             .sin()

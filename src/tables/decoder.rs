@@ -1,6 +1,8 @@
 //! Follows a mapping from rows to values. It guesses nothing.
 
-use std::collections::HashMap;
+use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::clock::{Clock, MOST_TIME_S};
 use super::layout::{Layout, ValueColumn};
@@ -48,7 +50,7 @@ pub(super) struct Decoder {
     pub(super) timeless: usize,
     /// Tags and paths that no pattern fits.
     pub(super) unfit: Vec<String>,
-    pub(super) layout: Layout,
+    pub(super) layout: Arc<Layout>,
     /// The names and the time of a row that states none.
     around: Names,
     pub(super) usual_time: Option<Stamp>,
@@ -110,7 +112,7 @@ impl Decoder {
     /// Adds the row's values to `values`.
     pub(super) fn decode(&mut self, row: Row, values: &mut Vec<Value>) -> Result<(), Flaw> {
         if self.layout.headings.len() != row.headings.len() {
-            self.layout = Layout::new(row.headings, &self.mapping);
+            self.layout = Layout::new(row.headings, &self.mapping).into();
             self.by_key.clear();
             self.known.clear();
         }
@@ -128,11 +130,11 @@ impl Decoder {
             self.known.len() - 1
         });
         let (layout, mut known) = (
-            std::mem::take(&mut self.layout),
+            Arc::clone(&self.layout),
             std::mem::take(&mut self.known[group]),
         );
         let outcome = self.take_values(row, &layout, &mut known, values);
-        (self.layout, self.known[group]) = (layout, known);
+        self.known[group] = known;
         outcome.map_err(|flaw| flaw.or_line(row.line))
     }
 

@@ -349,6 +349,19 @@ impl Readings<'_> {
         outcome
     }
 
+    /// About how many there are, and how many levels they hold.
+    pub(crate) fn size(&self) -> (usize, usize) {
+        let series = &self.levels.intake.decoder.catalogue.series;
+        let levels = self
+            .values
+            .iter()
+            .filter(|one| series[one.series].meaning.is_level());
+        (
+            self.values.chunk_by(|a, b| a.time_s == b.time_s).count(),
+            levels.count(),
+        )
+    }
+
     pub(crate) fn all(&self, take: &mut dyn FnMut(Reading, Spot)) {
         let Ok(()) = self.each::<Infallible>(&mut |reading, spot| {
             take(reading, spot);

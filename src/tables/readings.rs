@@ -1,7 +1,5 @@
 //! Joins one machine's values into readings.
 
-use std::collections::HashMap;
-
 use super::decoder::Value;
 use super::series::Series;
 use crate::order::sort_by_number;
@@ -83,8 +81,7 @@ pub(super) fn join(
     take: &mut dyn FnMut(Reading, usize) -> bool,
 ) {
     let points = points(series, used);
-    let places: HashMap<usize, usize> = used.iter().copied().zip(0..).collect();
-    let local = |id: &usize| places[id];
+    let local = |id: &usize| used.partition_point(|one| one < id);
     let gauges: Vec<Vec<usize>> = points
         .iter()
         .map(|point| point.gauges.iter().map(local).collect())
@@ -148,17 +145,23 @@ pub(super) fn join(
             };
             let [rpm, drive_hz, load, running] = duties
                 .map(|place| Some(latest[place?]?.0.number).filter(|number| number.is_finite()));
+            let mut levels = Vec::with_capacity(gauges.len());
+            levels.extend(gauges.iter().filter_map(level));
             let reading = Reading {
                 point: point.name.cloned(),
                 time_s: last.time_s,
-                content: Content::Levels(gauges.iter().filter_map(level).collect()),
+                content: Content::Levels(levels),
                 running: running.map(|running| running > 0.0),
                 rpm,
                 drive_hz,
                 load,
                 ..Reading::default()
             };
-            ready.push((reading, last.line));
+            if points.len() > 1 {
+                ready.push((reading, last.line));
+            } else if !take(reading, last.line) {
+                return;
+            }
         }
         if !ready.is_sorted_by(|a: &(Reading, usize), b| a.0.time_s <= b.0.time_s) {
             sort_by_number(&mut ready, |(reading, _)| reading.time_s);

@@ -52,6 +52,7 @@ impl Spool {
             none => none.insert(Mutex::new(tempfile::tempfile()?)),
         };
         let file = file.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let share = 2 * MOST_HELD / self.shelves.len();
         for shelf in self
             .shelves
             .iter_mut()
@@ -60,7 +61,10 @@ impl Spool {
             shelf
                 .blocks
                 .push((file.stream_position()?, shelf.held.len()));
-            file.write_all(bytemuck::cast_slice(&std::mem::take(&mut shelf.held)))?;
+            file.write_all(bytemuck::cast_slice(&shelf.held))?;
+            // Machines that take turns will fill their share again. One that came alone may never.
+            shelf.held.clear();
+            shelf.held.shrink_to(share);
         }
         self.held = 0;
         Ok(())

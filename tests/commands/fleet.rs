@@ -191,6 +191,19 @@ fn a_plants_history_teaches_its_failures_its_survivors_and_its_alarms_that_passe
     );
 }
 
+#[test]
+fn like_chooses_among_the_folders_of_a_plant() {
+    let desk = Desk::new();
+    for name in ["pump-1", "fan-1", "Pump-2"] {
+        desk.simulate(&format!("plant/{name}"), "--snapshots 30 --channels 1");
+    }
+    let learned = desk.json("learn plant --like pump --out fleet.json");
+    let runs = learned["runs"].as_array().unwrap().iter();
+    let mut names = Vec::from_iter(runs.map(|run| run["name"].as_str().unwrap()));
+    names.sort_unstable();
+    assert_eq!(names, ["Pump-2", "pump-1"]);
+}
+
 /// Every later version must open this file, which format 1 was released with.
 #[test]
 fn a_stored_fleet_of_format_1_opens() {

@@ -5,6 +5,7 @@ mod analyze;
 mod diagnose;
 mod fleet;
 mod history;
+mod many;
 mod mapping;
 mod parts;
 mod plant;

@@ -119,7 +119,7 @@ fn is_status(field: &[u8]) -> bool {
     }
     let (mut bare, mut length) = ([0; 16], 0);
     for byte in field.iter().filter(|byte| byte.is_ascii_alphanumeric()) {
-        let Some(place) = bare.get_mut(length) else {
+        let Some(place) = bare.get_mut(length).filter(|_| !byte.is_ascii_digit()) else {
             return false;
         };
         (*place, length) = (byte.to_ascii_lowercase(), length + 1);

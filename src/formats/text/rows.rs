@@ -56,11 +56,20 @@ impl Row<'_> {
         text.trim_end_matches('\0').replace("\"\"", "\"")
     }
 
-    /// As [`Row::text`], into memory that is there.
-    pub(crate) fn copy_text(&self, column: usize, text: &mut String) {
-        match str::from_utf8(self.field(column)) {
-            Ok(plain) if !plain.contains(['"', '\0']) => plain.clone_into(text),
-            _ => *text = self.text(column),
+    /// Each column's [`Row::text`], into memory that is there.
+    pub(crate) fn copy_texts<'t>(&self, texts: impl Iterator<Item = &'t mut String>) {
+        let whole = str::from_utf8(self.text).unwrap_or_default();
+        let is_plain = |text: &str| memchr::memchr2(b'"', 0, text.as_bytes()).is_none();
+        let all_plain = is_plain(whole);
+        for (column, text) in texts.enumerate() {
+            let own = self
+                .fields
+                .get(column)
+                .and_then(|range| whole.get(range.clone()));
+            match own.filter(|own| all_plain || is_plain(own)) {
+                Some(plain) => plain.clone_into(text),
+                None => *text = self.text(column),
+            }
         }
     }
 }
@@ -130,7 +139,7 @@ impl<'a> Rows<'a> {
                     line,
                     cells: &self.cells,
                     empty_rows_before: std::mem::take(&mut self.empty_rows),
-                    text: self.source.window(),
+                    text: &self.source.window()[..self.held_bytes],
                     fields: &self.fields,
                 }));
             }

@@ -54,11 +54,12 @@ pub(crate) fn split(text: &[u8], separator: u8, fields: &mut Vec<Range<usize>>) 
                 .count();
             at = after_padding(quote + 1);
         } else {
-            field = at..at
-                + text[at..]
-                    .iter()
-                    .take_while(|&&byte| !ends_field(byte))
-                    .count();
+            let tab = if separator == SPACES {
+                b'\t'
+            } else {
+                separator
+            };
+            field = at..at + length_before(&text[at..], [separator, tab, b'\n', b'\r']);
             at = field.end;
         }
         let start = field.end - text[field.clone()].trim_ascii_start().len();
@@ -76,6 +77,24 @@ pub(crate) fn split(text: &[u8], separator: u8, fields: &mut Vec<Range<usize>>) 
         lines,
         has_line_end: line_end > 0,
     }
+}
+
+/// How many bytes come before any of `ends`. Fields are too short for `memchr` to pay, so this looks
+/// at eight bytes at a time in one word.
+fn length_before(text: &[u8], ends: [u8; 4]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, rest) = text.as_chunks();
+    for (count, word) in words.iter().enumerate() {
+        // The lowest byte of `difference` that is zero is the lowest to get its high bit set.
+        let marks = ends.iter().fold(0, |marks, &end| {
+            let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(end));
+            marks | (difference.wrapping_sub(ONES) & !difference & (ONES << 7))
+        });
+        if marks != 0 {
+            return 8 * count + marks.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|byte| !ends.contains(byte)).count()
 }
 
 pub(crate) fn is_line_end(byte: u8) -> bool {
@@ -144,7 +163,6 @@ pub(crate) fn is_comment(line: &[u8]) -> bool {
 }
 
 pub(crate) fn starts_with_sheet_error(text: &[u8]) -> bool {
-    SHEET_ERRORS
-        .iter()
-        .any(|error| text.starts_with(error.as_bytes()))
+    text.first() == Some(&b'#')
+        && (SHEET_ERRORS.iter()).any(|error| text.starts_with(error.as_bytes()))
 }

@@ -83,14 +83,18 @@ impl<'a> Cursor<'a> {
     }
 
     /// A whole run of letters that `lookup` knows, in lower case.
-    fn word<T>(&mut self, lookup: impl FnOnce(&str) -> Option<T>) -> Option<T> {
+    fn word<T>(&mut self, lookup: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
         let count = self
             .rest
             .iter()
             .take_while(|byte| byte.is_ascii_alphabetic())
             .count();
         let (word, rest) = self.rest.split_at(count);
-        let found = lookup(&str::from_utf8(word).ok()?.to_ascii_lowercase())?;
+        let mut room = [0; "september".len()];
+        let lower = room.get_mut(..count).filter(|_| count > 0)?;
+        (lower.iter_mut().zip(word))
+            .for_each(|(lower, letter)| *lower = letter.to_ascii_lowercase());
+        let found = lookup(lower)?;
         self.rest = rest;
         Some(found)
     }
@@ -99,7 +103,11 @@ impl<'a> Cursor<'a> {
         self.attempt(|cursor| {
             cursor.skip(b" -_./");
             let index = cursor.word(|word| {
-                (MONTHS.iter()).position(|month| word.len() >= 3 && month.starts_with(word))
+                (MONTHS.iter()).position(|month| {
+                    word.len() >= 3
+                        && month.as_bytes()[0] == word[0]
+                        && month.as_bytes().starts_with(word)
+                })
             })?;
             cursor.skip(b" -_./,");
             Some(index as u64 + 1)
@@ -158,7 +166,7 @@ impl<'a> Cursor<'a> {
         let mut zone = None;
         let clock_s = self.attempt(|cursor| {
             cursor.skip(b" _-.,T@");
-            cursor.word(|word| (word == "at").then_some(()));
+            cursor.word(|word| (word == b"at").then_some(()));
             cursor.skip(b" ");
             let clock_s = cursor.clock()?;
             let offset_s = cursor.attempt(Self::offset_s);
@@ -221,12 +229,12 @@ impl<'a> Cursor<'a> {
 
     fn half_of_day(&mut self) -> Option<bool> {
         self.skip(b" _-");
-        self.word(|word| matches!(word, "am" | "pm").then_some(word == "pm"))
+        self.word(|word| matches!(word, b"am" | b"pm").then_some(word == b"pm"))
     }
 
     fn offset_s(&mut self) -> Option<f64> {
         self.skip(b" ");
-        let utc = self.word(|word| matches!(word, "z" | "utc" | "gmt").then_some(0.0));
+        let utc = self.word(|word| matches!(word, b"z" | b"utc" | b"gmt").then_some(0.0));
         // In a name, `-0100` is as likely a counter as an offset.
         let Some(sign) = self.one_of(if self.in_name { b"+" } else { b"+-" }) else {
             return utc;

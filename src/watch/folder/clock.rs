@@ -38,7 +38,10 @@ impl FolderClock {
     pub(super) fn look(&mut self, folder: &Path) -> Option<Sign> {
         let now = mark(folder);
         if self.mark.replace(now) == Some(now) {
-            return self.recheck.take_if(|at| *at <= Instant::now()).map(|_| Sign::Doubt);
+            return self
+                .recheck
+                .take_if(|at| *at <= Instant::now())
+                .map(|_| Sign::Doubt);
         }
         let since = |time: SystemTime| {
             time.duration_since(SystemTime::UNIX_EPOCH)
@@ -55,4 +58,3 @@ impl FolderClock {
         Some(Sign::Change)
     }
 }
-

@@ -25,8 +25,8 @@ use crate::plant::error::InputError;
 
 use arrivals::Arrival;
 use bookmark::Bookmark;
-pub(super) use identity::{folder_key, home_of};
 pub(super) use clock::{FolderClock, Mark, mark};
+pub(super) use identity::{folder_key, home_of};
 use lookout::{Lookout, Scope};
 
 /// A backlog is stored this many files at a time, so that a kill loses little work.

@@ -56,7 +56,9 @@ impl Names {
     fn read(&mut self, folder: &Path) -> Vec<String> {
         // The path may lead to another folder by now. Subscribing first leaves no gap.
         self.subscription = None;
-        self.subscription = (self.known.len() > FEW).then(|| Subscription::to(folder)).flatten();
+        self.subscription = (self.known.len() > FEW)
+            .then(|| Subscription::to(folder))
+            .flatten();
         let (mut new, mut present) = (Vec::new(), Vec::with_capacity(self.known.len()));
         for entry in folder.read_dir().into_iter().flatten().flatten() {
             let name = entry.file_name();

@@ -34,7 +34,10 @@ mod system {
     fn hub() -> Option<MutexGuard<'static, Hub>> {
         static HUB: LazyLock<Option<Mutex<Hub>>> = LazyLock::new(|| {
             let events = inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).ok()?;
-            Some(Mutex::new(Hub { events, changes: HashMap::new() }))
+            Some(Mutex::new(Hub {
+                events,
+                changes: HashMap::new(),
+            }))
         });
         Some(HUB.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
     }
@@ -53,7 +56,9 @@ mod system {
                 // An event without a name is of the folder itself, which has moved or gone.
                 match own.as_mut().zip(event.file_name()) {
                     Some((own, name)) if own.len() < MOST_CHANGES => {
-                        let has_come = event.events().intersects(ReadFlags::CREATE | ReadFlags::MOVED_TO);
+                        let has_come = event
+                            .events()
+                            .intersects(ReadFlags::CREATE | ReadFlags::MOVED_TO);
                         own.push((OsStr::from_bytes(name.to_bytes()).to_owned(), has_come));
                     }
                     _ => *own = None,
@@ -67,7 +72,8 @@ mod system {
     impl Subscription {
         /// `None` if the system refuses, or another path to the folder has one.
         pub(in crate::watch::folder) fn to(folder: &Path) -> Option<Self> {
-            let kinds = WatchFlags::CREATE | WatchFlags::DELETE | WatchFlags::MOVE | WatchFlags::MOVE_SELF;
+            let kinds =
+                WatchFlags::CREATE | WatchFlags::DELETE | WatchFlags::MOVE | WatchFlags::MOVE_SELF;
             let mut hub = hub()?;
             let id = inotify::add_watch(&hub.events, folder, kinds).ok()?;
             (!hub.changes.contains_key(&id)).then(|| {

@@ -11,7 +11,10 @@ pub(super) fn raw_bytes(dataset: &Dataset) -> Result<Vec<u8>, Error> {
     let (&[rows, columns], Some(_)) = (dataset.shape(), dataset.chunks()) else {
         return dataset.read_raw_bytes();
     };
-    let (mut matrix, size) = (vec![0; dataset.raw_byte_len()?], dataset.raw_element_size()?);
+    let (mut matrix, size) = (
+        vec![0; dataset.raw_byte_len()?],
+        dataset.raw_element_size()?,
+    );
     let bytes = |columns: u64| columns as usize * size;
     let mut filled = 0;
     for chunk in dataset.iter_chunks()? {
@@ -23,7 +26,11 @@ pub(super) fn raw_bytes(dataset: &Dataset) -> Result<Vec<u8>, Error> {
             // Chunks at the edges reach beyond the matrix.
             let used = bytes(width.min(columns - column));
             let target = &mut matrix[row as usize * bytes(columns) + bytes(column)..];
-            copy_rows((chunk.bytes(), bytes(width)), (target, bytes(columns)), used);
+            copy_rows(
+                (chunk.bytes(), bytes(width)),
+                (target, bytes(columns)),
+                used,
+            );
             filled += height.min(rows - row) as usize * used;
         }
     }
@@ -39,7 +46,11 @@ pub(super) fn raw_bytes(dataset: &Dataset) -> Result<Vec<u8>, Error> {
 fn copy_rows(source: (&[u8], usize), target: (&mut [u8], usize), used: usize) {
     #[inline(always)]
     fn copy(source: (&[u8], usize), target: (&mut [u8], usize), used: usize) {
-        for (from, to) in source.0.chunks_exact(source.1).zip(target.0.chunks_mut(target.1)) {
+        for (from, to) in source
+            .0
+            .chunks_exact(source.1)
+            .zip(target.0.chunks_mut(target.1))
+        {
             to[..used].copy_from_slice(&from[..used]);
         }
     }
@@ -65,7 +76,12 @@ mod tests {
         assert_eq!(datasets.len(), 7);
         for dataset in datasets {
             let expected = dataset.read_raw_bytes().unwrap();
-            assert_eq!(super::raw_bytes(&dataset).unwrap(), expected, "{}", dataset.name());
+            assert_eq!(
+                super::raw_bytes(&dataset).unwrap(),
+                expected,
+                "{}",
+                dataset.name()
+            );
         }
     }
 }
