@@ -1,9 +1,10 @@
 """The command beside its baselines, in turns and in one run. Needs pandas and h5py, and Linux.
 
-usage: baselines.py BINARY table            a plant's year of simulated levels, beside pandas.read_csv
-       baselines.py BINARY hdf5             simulated samples in chunks, beside the same in one piece
-       baselines.py BINARY run DIR COMMAND  `analyze DIR`, beside a COMMAND that prints the
-                                            milliseconds of one spectrum (see compare-speed.sh)
+usage: baselines.py BINARY CASE
+
+table            a plant's year of simulated levels, beside pandas.read_csv
+hdf5             simulated samples in chunks, beside the same in one piece
+run DIR COMMAND  `analyze DIR`, beside a COMMAND that prints the milliseconds of one spectrum
 """
 
 import json

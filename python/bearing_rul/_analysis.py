@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,21 +48,28 @@ class Analysis(Reported, Status):
 
     Attributes:
         features: The columns of features.csv, for `pandas.DataFrame`.
-        forecasts: Those of forecast.csv.
         history: Each snapshot's file, the state, fault and severity after it, and why it was
             skipped.
     """
 
     features: Table
-    forecasts: Table
     history: Table
 
     def __init__(self, report: _native.Report) -> None:
         super().__init__(report)
-        self.features, self.forecasts = map(table, report.tables())
+        self.features = table(report.table())
         file, state, fault, severity, skipped = zip(*report.history(), strict=True)
         verdicts = {"file": file, "state": state, "fault": fault}
         self.history = table({**verdicts, "severity": np.array(severity), "skipped": skipped})
+
+    @cached_property
+    def forecasts(self) -> Table:
+        """The columns of forecast.csv. On a table of levels, the compared methods run only now."""
+        assert self._report is not None, "a copy brings its forecasts"
+        return table(self._report.forecasts())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "forecasts": self.forecasts}
 
 
 class Plant(Reported):
@@ -76,7 +84,7 @@ class Plant(Reported):
 
     def __init__(self, report: _native.Report) -> None:
         super().__init__(report)
-        (self.table,) = map(table, report.tables())
+        self.table = table(report.table())
 
     @property
     def state(self) -> str | None:

@@ -8,7 +8,7 @@ use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
-use crate::errors::{by_kind, input};
+use crate::errors::{by_kind, input, usage};
 use crate::options::{Keywords, stopping};
 use crate::work::{interruptible, released};
 
@@ -51,15 +51,24 @@ impl Report {
         each!(self.0, one => one.warnings().to_vec())
     }
 
-    fn tables<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let tables = released(py, || {
-            Ok(match &*self.0 {
-                Found::Machine(one) => vec![one.features(), one.forecasts()],
-                Found::Plant(one) => vec![one.table()],
-                Found::Recording(_) => Vec::new(),
-            })
+    /// A machine's features, or a plant's machines.
+    fn table<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let table = released(py, || match &*self.0 {
+            Found::Machine(one) => Ok(one.features()),
+            Found::Plant(one) => Ok(one.table()),
+            Found::Recording(_) => Err(usage("a diagnosis has no table")),
         })?;
-        tables.iter().map(|table| columns(py, table)).collect()
+        columns(py, &table)
+    }
+
+    /// This may have to run the compared methods.
+    fn forecasts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let found = self.0.clone();
+        let table = interruptible(py, move |_| match &*found {
+            Found::Machine(one) => Ok(one.forecasts()),
+            _ => Err(usage("only a machine has forecasts")),
+        })?;
+        columns(py, &table)
     }
 
     /// Each snapshot's file, state, fault and severity, and why it was skipped.

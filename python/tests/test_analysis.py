@@ -132,6 +132,27 @@ def test_the_machines_of_a_table_can_be_assessed_one_by_one(tmp_path):
     assert (tmp_path / "out/pump/report.html").is_file()
 
 
+def test_a_large_plant_draws_its_calm_machines_on_request(tmp_path):
+    hours = pd.date_range("2025-01-01", periods=5, freq="h")
+    frame = pd.concat(
+        pd.DataFrame({"time": hours, "machine": f"m{k}", "rms": 1.0}) for k in range(51)
+    )
+    frame.to_csv(path := tmp_path / "levels.csv", index=False)
+    for all_reports in (False, True):
+        br.assess(br.machines(path)[7], out=tmp_path / "out", all_reports=all_reports)
+        assert (tmp_path / "out/m7/summary.json").is_file()
+        assert (tmp_path / "out/m7/report.html").is_file() == all_reports
+
+
+def test_a_table_s_compared_methods_are_there_when_asked_for_also_in_a_copy():
+    days = pd.date_range("2025-01-01", periods=60)
+    level = 2 + np.maximum(np.arange(60) - 35, 0) ** 2 / 60 + 0.03 * np.sin(np.arange(60) ** 2)
+    result = br.analyze(pd.DataFrame({"date": days, "rms": level}))
+    copy = pickle.loads(pickle.dumps(result))
+    assert len(set(copy.forecasts["method"])) == 7
+    pd.testing.assert_frame_equal(pd.DataFrame(copy.forecasts), pd.DataFrame(result.forecasts))
+
+
 def test_a_learned_fleet_is_the_commands_and_gives_a_healthy_machine_a_life(plant, tmp_path):
     failed, healthy = [plant / "machine 5", plant / "machine 9"], plant / "machine 0"
     fleet = br.learn(failed)

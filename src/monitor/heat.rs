@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Concern;
 use super::context::Context;
+use super::measurement::CREDIBLE_C;
 use super::normal::{Indicator, Margins, Trust};
 use crate::recent::Recent;
 
@@ -11,8 +12,7 @@ use crate::recent::Recent;
 pub(super) const USUAL_LIMIT_C: f64 = 95.0;
 /// A bearing that was beyond its limit has cooled once it is this far under it.
 const COOLED_C: f64 = 3.0;
-/// Outside these, a value is a logger's code for a broken wire.
-pub(super) const CREDIBLE_C: std::ops::Range<f64> = -80.0..300.0;
+
 /// So many degrees count as much as a factor of e does in a level.
 const SCALE_C: f64 = 30.0;
 /// A lasting rise is 12 °C over the top of normal, which may follow a season by 15 °C.

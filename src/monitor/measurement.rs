@@ -10,6 +10,9 @@ use crate::signal::VelocityRms;
 use crate::vocabulary::gauge::{Gauge, Quantity};
 use crate::vocabulary::unit::Unit;
 
+/// Outside these, a value is a logger's code for a broken wire.
+pub(super) const CREDIBLE_C: std::ops::Range<f64> = -80.0..300.0;
+
 /// A snapshot's measurement, or the reason why it has none.
 pub(crate) type Record = Result<Measurement, Skip>;
 
@@ -132,7 +135,7 @@ impl Measurement {
     #[cfg(feature = "cli")]
     pub(crate) fn hottest_c(&self) -> Option<f64> {
         (self.temperatures_c.iter().map(|one| one.1))
-            .filter(|celsius| super::heat::CREDIBLE_C.contains(celsius))
+            .filter(|celsius| CREDIBLE_C.contains(celsius))
             .reduce(f64::max)
     }
 

@@ -7,6 +7,7 @@
 mod alarms;
 mod demo;
 mod desk;
+mod error;
 mod events;
 mod folder;
 mod hindrances;
@@ -31,50 +32,16 @@ use std::time::Duration;
 
 use crate::attention::{AttentionKind, Notice};
 use crate::pipeline::{self, Options, Progress, Run, Source};
-use crate::plant::error::InputError;
 use crate::report::run::Line;
 use crate::report::summary::Assessment;
 
+pub(crate) use error::Error;
 use folder::Folder;
 pub(crate) use history::History;
-use history::HistoryError;
 pub(crate) use hooks::{Commands, MQTT_PASSWORD, MQTT_USER, TOKEN};
 use ledger::Ledger;
 pub(crate) use net::{Credentials, Network, Server, Subscription, Tls, VerdictTopic};
 pub(crate) use rounds::Watch;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error(transparent)]
-    Analysis(#[from] pipeline::Error),
-    #[error(transparent)]
-    History(#[from] HistoryError),
-    #[error(transparent)]
-    Output(io::Error),
-    #[error("its folder, {0}, is not there")]
-    Gone(String),
-    #[error("{0}")]
-    Network(String),
-}
-
-impl Error {
-    fn is_emptiness(&self) -> bool {
-        matches!(
-            self,
-            Self::Analysis(pipeline::Error::Input(InputError::Empty { .. }))
-        )
-    }
-
-    /// Whether the first snapshots will mend it.
-    fn passes(&self) -> bool {
-        use pipeline::Error::{Input, NoneUsable};
-        self.is_emptiness()
-            || matches!(
-                self,
-                Self::Analysis(NoneUsable { .. } | Input(InputError::Unreadable { .. }))
-            )
-    }
-}
 
 /// Whoever is told what a watch finds.
 pub(crate) trait Listener {

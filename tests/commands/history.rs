@@ -363,6 +363,52 @@ fn a_history_of_format_1_opens_whole_and_repeats_no_alarm() {
     );
 }
 
+/// Simulated daily levels of two points, of which one steps up on day 40.
+fn daily_levels(days: u32) -> String {
+    let mut table = "time,machine,point,acceleration (g),temperature (°C)\n".to_owned();
+    for day in 0..days {
+        for (point, factor) in [("DE", if day < 40 { 1 } else { 3 }), ("NDE", 1)] {
+            let (time, level) = (
+                1_735_689_600 + 86_400 * day,
+                factor * (200 + day * day % 23),
+            );
+            table += &format!("{time},pump,{point},0.{level},{}\n", 50 + day % 3);
+        }
+    }
+    table
+}
+
+#[test]
+fn a_history_of_format_2_goes_on_and_repeats_no_alarm() {
+    let desk = Desk::new();
+    let fixture = include_bytes!("../../fixtures/history-format-2.sqlite");
+    fs::write(desk.path("history.sqlite"), fixture).unwrap();
+    fs::write(desk.path("levels.csv"), daily_levels(52)).unwrap();
+    let lines = watch(&desk, "levels.csv --history history.sqlite", HOOK);
+    let told = Vec::from_iter(
+        lines
+            .iter()
+            .map(|line| (line["index"].as_u64(), line["state"] == "healthy")),
+    );
+    assert_eq!(told, [100, 101, 102, 103].map(|index| (Some(index), false)));
+    assert!(!desk.path("changes").exists());
+    let count = |rows: &str| {
+        count(
+            &desk.path("history.sqlite"),
+            &format!("SELECT count(*) FROM {rows}"),
+        )
+    };
+    assert_eq!(
+        [
+            "snapshots",
+            "features",
+            "alarms WHERE kind = 'damage' AND id = 1 AND ended IS NULL"
+        ]
+        .map(count),
+        [104, 104, 1]
+    );
+}
+
 #[test]
 fn what_format_1_had_yet_to_tell_is_told() {
     let desk = Desk::new();

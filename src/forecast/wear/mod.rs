@@ -13,8 +13,7 @@ pub(crate) mod pace;
 mod regression;
 #[cfg(test)]
 mod tests;
-
-use serde::{Deserialize, Serialize};
+mod wearing;
 
 use super::{Quantiles, RulDistribution};
 pub(crate) use beside::{Beside, LevelKind};
@@ -23,7 +22,8 @@ pub use fleet::{Fleet, FleetError, FleetRun};
 use lesson::Lesson;
 use life::LifePrior;
 pub(crate) use life::Showing;
-use pace::{Law, Pace, PacedLife};
+use pace::{Law, PacedLife};
+pub(crate) use wearing::{Sign, Wearing};
 
 pub(crate) const METHOD: &str = "wear";
 /// The median severity at failure of 23 real lives: a level 6.7 times the healthy one.
@@ -33,65 +33,10 @@ pub(crate) const USUAL_FAILURE_SEVERITY: f64 = 1.9;
 const HORIZON_MEDIANS: f64 = 1000.0;
 /// The number of equally likely lives that stand for a whole distribution.
 const SAMPLES: u32 = 1000;
-/// Damage has been seen to grow once its severity is this much higher than at its alarm.
-const GROWN: f64 = 0.25;
 /// Of the alarms on a plant's levels, this share passes, is repaired, or stays as it is. It weighs
 /// as much as one alarm of a fleet. The odds fall by a factor of e with each such step that the
-/// damage grows beyond [`GROWN`].
+/// damage grows: see [`Wearing::growth`].
 const PASSING: (f64, f64) = (0.9, 0.2);
-
-/// What a run showed at one snapshot.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sign {
-    pub(crate) age_s: f64,
-    pub(crate) severity: f64,
-    /// The onset of the rise, while its alarm stands.
-    pub(crate) onset_s: Option<f64>,
-    /// Whether that alarm is of a machine in service, and rests on a level alone.
-    pub(crate) may_pass: bool,
-    pub(crate) beside: Beside,
-}
-
-/// Follows the signs, and keeps a pace while an alarm stands. An alarm that passes leaves nothing.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Wearing {
-    pub(crate) age_s: f64,
-    pub(crate) pace: Option<Pace>,
-    #[serde(default)]
-    pub(crate) beside: Beside,
-    /// The severity when the alarm that stands was raised.
-    #[serde(default)]
-    raised_at: f64,
-    #[serde(default)]
-    may_pass: bool,
-}
-
-impl Wearing {
-    pub(crate) fn push(&mut self, law: &Law, sign: Sign) {
-        match (&mut self.pace, sign.onset_s) {
-            (_, None) => self.pace = None,
-            (Some(pace), Some(_)) => pace.push(law, sign.age_s, sign.severity),
-            (None, Some(onset_s)) => {
-                self.pace = Some(Pace::new(onset_s, self.age_s, sign.age_s, sign.severity));
-                self.raised_at = sign.severity;
-            }
-        }
-        (self.age_s, self.beside, self.may_pass) = (sign.age_s, sign.beside, sign.may_pass);
-    }
-
-    /// That of a bearing of which only the age is known.
-    pub(crate) fn aged(age_s: f64) -> Self {
-        Self {
-            age_s,
-            ..Self::default()
-        }
-    }
-
-    /// How far the damage has grown since its alarm, beyond what its scatter may fake.
-    pub(crate) fn growth(&self) -> f64 {
-        (self.pace).map_or(0.0, |pace| pace.level() - self.raised_at - GROWN)
-    }
-}
 
 /// The life left in seconds of running, with its [`failures`](Self::failures).
 #[derive(Clone, Debug)]

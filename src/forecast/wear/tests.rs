@@ -398,6 +398,17 @@ fn a_fleet_file_is_checked_when_read_and_when_used() {
 }
 
 #[test]
+fn a_fleet_of_format_2_opens_whole() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/fleet-format-2.json");
+    let stored: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    assert_eq!(stored["format"], 2);
+    assert_eq!(
+        serde_json::to_value(Fleet::load(path).unwrap()).unwrap(),
+        stored
+    );
+}
+
+#[test]
 fn a_fleet_of_format_1_opens_whole_and_forecasts() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/fleet-format-1.json");
     let fleet = Fleet::load(path).unwrap();

@@ -119,12 +119,13 @@ fn bad_input_is_refused_and_changes_nothing() {
 }
 
 #[test]
-fn a_monitor_of_format_1_opens_and_goes_on() {
-    let bytes = std::fs::read(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/fixtures/monitor-format-1.bin"
-    ));
-    let mut monitor = Monitor::restore(&bytes.unwrap()).unwrap();
+fn a_monitor_of_each_format_opens_and_goes_on() {
+    goes_on(include_bytes!("../../../fixtures/monitor-format-1.bin"));
+    goes_on(include_bytes!("../../../fixtures/monitor-format-2.bin"));
+}
+
+fn goes_on(saved: &[u8]) {
+    let mut monitor = Monitor::restore(saved).unwrap();
     let onset = monitor.status().onset;
     let status = monitor
         .push(
@@ -157,4 +158,17 @@ fn a_monitor_of_levels_of_format_1_keeps_its_alarm_until_the_level_is_back() {
     }
     assert_eq!(monitor.status().state, State::Healthy);
     assert_eq!(monitor.ended_alarms().len(), 1);
+}
+
+#[test]
+fn a_monitor_of_format_2_that_was_saved_during_a_start_completes_it() {
+    let bytes = include_bytes!("../../../fixtures/monitor-format-2-levels.bin");
+    let mut monitor = Monitor::restore(bytes).unwrap();
+    let reading = Measurement::of_levels(&[1.0]).unwrap();
+    let latest = monitor
+        .push_measurement(3600.0 * 22.0, reading)
+        .unwrap()
+        .latest
+        .unwrap();
+    assert_eq!((latest.index, latest.operating_s), (22, 2.0 * 3600.0));
 }
