@@ -74,18 +74,14 @@ impl Conclusion {
         reports: Reports,
         progress: Progress,
     ) -> Result<Self, Error> {
-        let outline = (!reports.include(None))
-            .then(|| source.outline(options))
-            .transpose()?;
-        let Some(outline) = outline
-            .flatten()
-            .filter(|one| !reports.include(Some(one.status())))
-        else {
-            return Ok(Self::of_run(
-                source.run(options, progress)?,
-                options,
-                reports,
-            ));
+        // Only its verdict tells whether a machine of a large plant must be followed again, in full.
+        let outline = match reports.include(None) {
+            true => None,
+            false => source.outline(options)?,
+        };
+        let Some(outline) = outline.filter(|one| !reports.include(Some(one.status()))) else {
+            let run = source.run(options, progress)?;
+            return Ok(Self::of_run(run, options, reports));
         };
         let comparison = Comparison::if_wanted(&outline, options);
         Ok(Self {

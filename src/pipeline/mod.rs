@@ -1,4 +1,4 @@
-//! A folder of snapshots through a [`Monitor`](crate::monitor::Monitor), with what a report needs
+//! Snapshots or levels through a [`Monitor`](crate::monitor::Monitor), with what a report needs
 //! besides: one snapshot examined in full, and the bearing paper's methods.
 
 mod cache;

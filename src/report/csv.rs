@@ -107,11 +107,13 @@ fn push_number(bytes: &mut Vec<u8>, value: f64) {
     const SCALES: [f64; 12] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11];
     let whole = value as i64;
     if whole as f64 == value && value.abs() < 1e13 {
-        if !(0..100_000_000).contains(&whole) {
+        if (0..10).contains(&whole) {
+            return bytes.push(b'0' + whole as u8);
+        } else if !(0..100_000_000).contains(&whole) {
             return bytes.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
         }
         let digits = eight_digits(whole as u32);
-        let zeros = (digits.trailing_zeros() / 8).min(7) as usize;
+        let zeros = digits.trailing_zeros() as usize / 8;
         return push_digits(bytes, digits >> (8 * zeros), 8 - zeros);
     }
     let decimals = SCALES.iter().filter(|&scale| value * scale < 1e7).count();

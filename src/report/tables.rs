@@ -67,8 +67,7 @@ impl<S: Sheet> Tables<S> {
                     .map(move |(at, point)| (at, method, point))
             })
         };
-        let mut online: BTreeMap<usize, (Option<&Headline>, Vec<(Method, Point)>)> =
-            BTreeMap::new();
+        let mut online = BTreeMap::<usize, (Option<&Headline>, Vec<_>)>::new();
         for headline in &run.usable.headlines {
             online.entry(headline.position).or_default().0 = Some(headline);
         }

@@ -7,6 +7,7 @@ use std::ops::Range;
 pub(crate) const SPACES: u8 = b' ';
 /// A quote that is not closed within this many bytes is an ordinary character.
 const MAX_QUOTED_BYTES: usize = 2048;
+const ONES: u64 = u64::from_le_bytes([1; 8]);
 const SHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"];
 
 /// How far a record reaches.
@@ -22,14 +23,18 @@ pub(crate) struct Reach {
 /// Splits the record that `text` starts with into `fields`, without padding and outer quotes.
 pub(crate) fn split(text: &[u8], separator: u8, fields: &mut Vec<Range<usize>>) -> Reach {
     let is_padding = |byte: u8| byte == b' ' || byte == b'\t' && separator != b'\t';
-    let ends_field =
-        |byte: u8| byte == separator || is_line_end(byte) || separator == SPACES && byte == b'\t';
     let after_padding = |at: usize| {
         at + text[at..]
             .iter()
             .take_while(|&&byte| is_padding(byte))
             .count()
     };
+    let tab = if separator == SPACES {
+        b'\t'
+    } else {
+        separator
+    };
+    let ends = [separator, tab, b'\n', b'\r'].map(|end| ONES * u64::from(end));
     fields.clear();
     let (mut at, mut lines) = (0, 1);
     loop {
@@ -43,7 +48,7 @@ pub(crate) fn split(text: &[u8], separator: u8, fields: &mut Vec<Range<usize>>) 
             } else {
                 after_padding(quote + 1)
             };
-            text.get(next).is_none_or(|&byte| ends_field(byte))
+            length_before(&text[next..], ends) == 0
         });
         let field;
         if let Some(quote) = closed {
@@ -54,12 +59,7 @@ pub(crate) fn split(text: &[u8], separator: u8, fields: &mut Vec<Range<usize>>) 
                 .count();
             at = after_padding(quote + 1);
         } else {
-            let tab = if separator == SPACES {
-                b'\t'
-            } else {
-                separator
-            };
-            field = at..at + length_before(&text[at..], [separator, tab, b'\n', b'\r']);
+            field = at..at + length_before(&text[at..], ends);
             at = field.end;
         }
         let start = field.end - text[field.clone()].trim_ascii_start().len();
@@ -79,22 +79,26 @@ pub(crate) fn split(text: &[u8], separator: u8, fields: &mut Vec<Range<usize>>) 
     }
 }
 
-/// How many bytes come before any of `ends`. Fields are too short for `memchr` to pay, so this looks
-/// at eight bytes at a time in one word.
-fn length_before(text: &[u8], ends: [u8; 4]) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
+/// How many bytes come before any of `ends`, each of which fills a word. Fields are too short for
+/// `memchr` to pay, so this looks at eight bytes at a time.
+#[inline(always)]
+fn length_before(text: &[u8], ends: [u64; 4]) -> usize {
     let (words, rest) = text.as_chunks();
     for (count, word) in words.iter().enumerate() {
         // The lowest byte of `difference` that is zero is the lowest to get its high bit set.
         let marks = ends.iter().fold(0, |marks, &end| {
-            let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(end));
+            let difference = u64::from_le_bytes(*word) ^ end;
             marks | (difference.wrapping_sub(ONES) & !difference & (ONES << 7))
         });
         if marks != 0 {
             return 8 * count + marks.trailing_zeros() as usize / 8;
         }
     }
-    8 * words.len() + rest.iter().take_while(|byte| !ends.contains(byte)).count()
+    8 * words.len()
+        + rest
+            .iter()
+            .take_while(|&&byte| !ends.contains(&(ONES * u64::from(byte))))
+            .count()
 }
 
 pub(crate) fn is_line_end(byte: u8) -> bool {
@@ -165,4 +169,23 @@ pub(crate) fn is_comment(line: &[u8]) -> bool {
 pub(crate) fn starts_with_sheet_error(text: &[u8]) -> bool {
     text.first() == Some(&b'#')
         && (SHEET_ERRORS.iter()).any(|error| text.starts_with(error.as_bytes()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_field_ends_at_its_first_separator_whatever_lies_beside_it() {
+        let ends = [b',', b',', b'\n', b'\r'];
+        for other in 0..=u8::MAX {
+            for place in 0..20 {
+                let mut text = [other; 20];
+                text[place] = b',';
+                let plain = text.iter().position(|byte| ends.contains(byte));
+                let words = ends.map(|end| ONES * u64::from(end));
+                assert_eq!(Some(length_before(&text, words)), plain);
+            }
+        }
+    }
 }
