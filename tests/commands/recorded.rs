@@ -241,11 +241,11 @@ fn labelled_recordings_are_named_whether_or_not_the_stated_speed_is_right() {
             let rpm = speed * label[2].parse::<f64>().unwrap();
             let words = format!("diagnose --no-report --rpm {rpm} {}", &label[3]);
             let found = on(&desk, &words, &data("labelled").join(&label[0]));
-            // A machine whose rotor is labelled faulty rightly has attention for that.
-            let is_right = |one: &Value| {
-                &label[1] == "none" && !label[4].is_empty() && one["kind"] == "machine"
+            // A faulty rotor rightly has attention for that, and it is no warning of a bearing's damage.
+            let is_aside = |one: &Value| {
+                (&label[1] != "none" || !label[4].is_empty()) && one["kind"] == "machine"
             };
-            let alone = found["attention"].as_array().unwrap().iter().all(is_right);
+            let alone = found["attention"].as_array().unwrap().iter().all(is_aside);
             (
                 label[1].to_owned(),
                 found["fault"].as_str().unwrap().to_owned(),
