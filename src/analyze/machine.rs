@@ -63,15 +63,15 @@ impl Analysis {
 
     /// What `features.csv` holds.
     pub fn features(&self) -> Table {
-        Tables::<Filling>::of(&self.analysis.run, None).features.0
+        let tables = Tables::<Filling>::new().with_features(&self.analysis.run);
+        tables.features.0
     }
 
     /// What `forecast.csv` holds. On a table of levels, the compared methods run only now.
     pub fn forecasts(&self) -> Table {
         let comparison = Some(self.analysis.comparison());
-        Tables::<Filling>::of(&self.analysis.run, comparison)
-            .forecasts
-            .0
+        let tables = Tables::<Filling>::new().with_forecasts(&self.analysis.run, comparison);
+        tables.forecasts.0
     }
 }
 

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::conclusion::{Conclusion, Placed, Reports, for_machines, placed};
+#[cfg(feature = "cli")]
+use super::table::Filling;
 use super::{Analyzer, Error, ErrorKind, json};
 use crate::monitor::{Monitor, State, Status};
 use crate::order::sort_by;
@@ -182,7 +184,7 @@ impl Plant {
 impl Plant {
     /// What `machines.csv` holds.
     pub fn table(&self) -> super::Table {
-        super::Table::of(report::plant::csv(&self.table))
+        report::plant::csv(&self.table).sheet::<Filling>().0
     }
 
     /// The table as the command prints it.

@@ -1,8 +1,6 @@
 //! The rows of a CSV file, before they are rounded to text.
 
 use crate::report::sheet::Sheet;
-#[cfg(feature = "cli")]
-use crate::report::table::{self, Cell};
 
 /// What one of the command's CSV files holds. Later versions may add columns at the end.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,21 +55,5 @@ impl Sheet for Filling {
 
     fn end_row(&mut self) {
         self.0.rows.push(self.1.drain(..).collect());
-    }
-}
-
-#[cfg(feature = "cli")]
-impl Table {
-    pub(super) fn of(table: table::Table) -> Self {
-        let value = |cell| match cell {
-            Cell::Text(text) | Cell::Quantity(text) => Value::Text(text),
-            Cell::Number(number) if number.is_finite() => Value::Number(number),
-            Cell::Number(_) | Cell::Missing => Value::Missing,
-        };
-        let row = |cells: Vec<Cell>| cells.into_iter().map(value).collect();
-        Self {
-            columns: table.header,
-            rows: table.rows.into_iter().map(row).collect(),
-        }
     }
 }

@@ -125,7 +125,9 @@ impl Job<'_> {
                 match self.machine(source, history, reports, &output.out.join(&folder), note) {
                     Ok((one, written)) => (Ok(one), written),
                     Err(error) => {
-                        note(&format!("warning: {name} is not analyzed: {error:#}"));
+                        note(&console::warning(&format!(
+                            "{name} is not analyzed: {error:#}"
+                        )));
                         (Err(format!("{error:#}")), Ok(()))
                     }
                 };
@@ -205,7 +207,7 @@ impl Job<'_> {
             ));
         }
         for warning in (one.summary.warnings.iter()).filter(|own| !account.warnings.contains(own)) {
-            note(&format!("warning: {title}: {warning}"));
+            note(&console::warning(&format!("{title}: {warning}")));
         }
         let written = one.write(&title, &invocation::command(), out);
         Ok((one, written))

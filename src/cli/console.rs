@@ -41,7 +41,12 @@ pub(super) fn note(text: &str) {
 }
 
 pub(super) fn warn(text: &str) {
-    note(&format!("warning: {text}"));
+    note(&warning(text));
+}
+
+/// What [`warn`] prints, for a note that has to wait its turn.
+pub(super) fn warning(text: &str) -> String {
+    format!("warning: {text}")
 }
 
 /// A bar on standard error, drawn only on a terminal.

@@ -101,7 +101,6 @@ impl Stretch {
     }
 }
 
-#[derive(Default)]
 pub(crate) struct Comparison {
     stretches: Vec<Stretch>,
 }
@@ -148,6 +147,16 @@ impl Comparison {
     ) -> impl Iterator<Item = (usize, &Point)> {
         self.stretches(protocol)
             .flat_map(move |stretch| stretch.points(method))
+    }
+
+    /// Those of one method after another, each with its position.
+    pub(crate) fn all_points(
+        &self,
+        protocol: Protocol,
+    ) -> impl Iterator<Item = (usize, Method, &Point)> {
+        Method::ALL.into_iter().flat_map(move |method| {
+            (self.points(protocol, method)).map(move |(at, point)| (at, method, point))
+        })
     }
 }
 

@@ -80,12 +80,12 @@ impl Analysis {
 
     /// Runs the compared methods, unless they have been.
     pub(crate) fn comparison(&self) -> &Comparison {
+        if let Some(comparison) = self.compared() {
+            return comparison;
+        }
         // They run on the thread pool, whose other jobs must not wait for this cell meanwhile.
-        let fresh = self
-            .compared()
-            .is_none()
-            .then(|| Comparison::of(&self.run, &self.options));
-        self.comparison.get_or_init(|| fresh.unwrap_or_default())
+        let fresh = Comparison::of(&self.run, &self.options);
+        self.comparison.get_or_init(|| fresh)
     }
 
     /// `None` if they have not been run.

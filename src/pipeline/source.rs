@@ -95,7 +95,7 @@ impl Sources {
         }
         match &sources[..] {
             [] => Self::Machine(source(None, root.to_owned(), Content::Folder).into()),
-            [only] if only.plant.is_none() => Self::Machine(sources.remove(0).into()),
+            [only] if !only.is_in_plant() => Self::Machine(sources.remove(0).into()),
             _ => Self::Plant(sources),
         }
     }
@@ -117,7 +117,6 @@ impl Sources {
 }
 
 impl Source {
-    #[cfg(feature = "cli")]
     pub(crate) fn is_in_plant(&self) -> bool {
         self.plant.is_some()
     }
@@ -160,7 +159,7 @@ impl Source {
     /// The options as they hold for this machine, whose results go to `out`.
     pub(crate) fn options(&self, options: &Options, out: Option<&Path>) -> Options {
         let mut options = options.clone();
-        options.compare |= self.plant.is_none() && !self.is_table();
+        options.compare |= !self.is_in_plant() && !self.is_table();
         let input = &mut options.input;
         input.machine = Some(self.name.clone());
         input.cache = input.cache.as_ref().and(out).map(Path::to_owned);

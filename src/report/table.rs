@@ -126,22 +126,22 @@ impl Table {
     }
 
     pub(crate) fn write_csv(&self, path: &Path) -> io::Result<()> {
-        self.csv().write(path)
+        self.sheet::<Csv>().write(path)
     }
 
-    pub(crate) fn csv(&self) -> Csv {
-        let mut csv = Csv::headed(&self.header);
+    pub(crate) fn sheet<S: Sheet>(&self) -> S {
+        let mut sheet = S::headed(&self.header);
         for row in &self.rows {
             for cell in row {
                 match cell {
-                    Cell::Text(text) | Cell::Quantity(text) => csv.text(text),
-                    Cell::Number(value) => csv.number(*value),
-                    Cell::Missing => csv.number(f64::NAN),
+                    Cell::Text(text) | Cell::Quantity(text) => sheet.text(text),
+                    Cell::Number(value) => sheet.number(*value),
+                    Cell::Missing => sheet.number(f64::NAN),
                 }
             }
-            csv.end_row();
+            sheet.end_row();
         }
-        csv
+        sheet
     }
 }
 

@@ -8,7 +8,10 @@ use crate::forecast::{Quantiles, wear};
 use crate::monitor::Moment;
 use crate::pipeline::Outline;
 use crate::pipeline::comparison::{Comparison, Protocol};
-use crate::pipeline::rows::{Features, Headline, Said};
+#[cfg(feature = "cli")]
+use crate::pipeline::rows::Said;
+use crate::pipeline::rows::{Features, Headline};
+#[cfg(feature = "cli")]
 use crate::vocabulary::date::{Date, later};
 
 /// The columns before those of [`Features::NAMES`].
@@ -24,48 +27,67 @@ const FORECASTS: [&str; 8] = [
     "feature_estimate",
 ];
 
+#[cfg(feature = "cli")]
 const STATES: [&str; 6] = ["index", "time_s", "date", "state", "fault", "attention"];
 
 pub(crate) struct Tables<S> {
     pub(crate) features: S,
     pub(crate) forecasts: S,
+    #[cfg(feature = "cli")]
     pub(crate) states: S,
     /// What the latest row of `states` says.
+    #[cfg(feature = "cli")]
     pub(crate) said: Option<Said>,
 }
 
 impl<S: Sheet> Tables<S> {
-    /// With no rows, to go on after those that ended with `said`.
-    pub(crate) fn after(said: Option<Said>) -> Self {
+    /// With no rows.
+    pub(crate) fn new() -> Self {
         Self {
             features: S::headed(&[&PLACE[..], &Features::NAMES].concat()),
             forecasts: S::headed(&FORECASTS),
+            #[cfg(feature = "cli")]
             states: S::headed(&STATES),
-            said,
+            #[cfg(feature = "cli")]
+            said: None,
         }
     }
 
+    /// With no rows, to go on after those that ended with `said`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn after(said: Option<Said>) -> Self {
+        Self {
+            said,
+            ..Self::new()
+        }
+    }
+
+    #[cfg(feature = "cli")]
     pub(crate) fn of(run: &Outline, comparison: Option<&Comparison>) -> Self {
-        let mut tables = Self::after(None);
+        let mut tables = Self::new();
         for (index, (&time_s, said)) in run.times_s.iter().zip(&run.said).enumerate() {
             tables.push_state((index, time_s), run.monitor.settings().epoch, said);
         }
-        tables.features.expect(run.usable.features.len());
+        tables.with_features(run).with_forecasts(run, comparison)
+    }
+
+    pub(crate) fn with_features(mut self, run: &Outline) -> Self {
+        self.features.expect(run.usable.features.len());
         for features in &run.usable.features {
-            tables.push_features(
+            self.push_features(
                 run.moment(features.position),
                 run.file(features.position),
                 features,
             );
         }
+        self
+    }
+
+    pub(crate) fn with_forecasts(mut self, run: &Outline, comparison: Option<&Comparison>) -> Self {
         let points = |protocol| {
-            let methods = comparison
+            comparison
                 .into_iter()
-                .flat_map(|one| Method::ALL.map(|method| (one, method)));
-            methods.flat_map(move |(one, method)| {
-                one.points(protocol, method)
-                    .map(move |(at, point)| (at, method, point))
-            })
+                .flat_map(move |one| one.all_points(protocol))
         };
         let mut online = BTreeMap::<usize, (Option<&Headline>, Vec<_>)>::new();
         for headline in &run.usable.headlines {
@@ -75,17 +97,17 @@ impl<S: Sheet> Tables<S> {
             online.entry(position).or_default().1.push((method, *point));
         }
         for (position, (headline, compared)) in online {
-            tables.push_forecasts(run.moment(position), headline, &compared);
+            self.push_forecasts(run.moment(position), headline, &compared);
         }
         for (position, method, point) in points(Protocol::Paper) {
-            tables.push_forecast(
+            self.push_forecast(
                 (Protocol::Paper, method.name()),
                 run.moment(position),
                 point.rul_s,
                 point.estimate,
             );
         }
-        tables
+        self
     }
 
     /// Each table with the name of its file.
@@ -99,6 +121,7 @@ impl<S: Sheet> Tables<S> {
     }
 
     /// A row for a snapshot, usable or not, if it changed the state, the fault or the kinds of attention.
+    #[cfg(feature = "cli")]
     pub(crate) fn push_state(
         &mut self,
         (index, time_s): (usize, f64),

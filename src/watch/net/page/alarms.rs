@@ -14,6 +14,7 @@ use crate::monitor::State as Health;
 use crate::order::sort_by;
 use crate::prose::names::{capitalized, damage};
 use crate::report::card::kind_in_words;
+use crate::report::csv::Csv;
 use crate::report::overview::{Grade, moment};
 use crate::report::table::{Cell, Table};
 use crate::watch::history::{Alarm, AlarmFilter, HistoryError, Location, Remark};
@@ -263,7 +264,7 @@ pub(super) async fn csv(State(api): Shared, Query(choice): Query<Choice>) -> Ans
             ),
         ];
         // Without the mark, a spreadsheet misreads names beyond ASCII.
-        let bytes = ["\u{feff}".as_bytes(), table.csv().bytes()].concat();
+        let bytes = ["\u{feff}".as_bytes(), table.sheet::<Csv>().bytes()].concat();
         Ok((headers, bytes).into_response())
     })
     .await
